@@ -1,0 +1,1 @@
+"""The command queue: instructions and their attempts."""

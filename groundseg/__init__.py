@@ -1,0 +1,1 @@
+"""The Django project, the command line, the process launcher and the demo."""

@@ -1,0 +1,3 @@
+from groundseg.cli.main import main
+
+main()

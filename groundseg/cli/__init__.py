@@ -1,0 +1,1 @@
+"""The `groundseg` command: one module per subcommand."""

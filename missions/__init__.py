@@ -1,0 +1,1 @@
+"""Satellites, their definitions and crews, and the event log."""

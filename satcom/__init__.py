@@ -1,0 +1,1 @@
+"""Orbits, protocols, modems and mission definitions, with no Django, Redis or sockets."""

@@ -1,0 +1,1 @@
+"""Link protocols. Bytes and the time go in, events come out."""

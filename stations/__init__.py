@@ -1,0 +1,1 @@
+"""Ground stations, their profiles, credentials and health."""

@@ -1,0 +1,1 @@
+"""Frames, their receptions, and the samples derived from them."""

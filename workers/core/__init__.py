@@ -1,0 +1,1 @@
+"""The contact service and the Core's Celery jobs."""
