@@ -1,0 +1,1 @@
+"""Soft symbols in, checked frames out."""

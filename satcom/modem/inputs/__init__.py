@@ -1,0 +1,1 @@
+"""Audio files, IQ files and pipes, read as blocks of samples."""
