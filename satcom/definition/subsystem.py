@@ -1,0 +1,127 @@
+"""A subsystem and what it offers: variables, commands, diagnostics and errors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from satcom.definition.expression import Expression
+from satcom.definition.field import Field, Raw
+from satcom.definition.layout import Layout
+from satcom.definition.packing import Buffer
+
+Severity = Literal["info", "warning", "critical"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Member:
+    """Something that belongs to a subsystem. `id` is None only where INCP does not carry it."""
+
+    name: str
+    subsystem: str
+    id: int | None = None
+    description: str = ""
+
+    @cached_property
+    def full_name(self) -> str:
+        return f"{self.subsystem}.{self.name}"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Variable(Field, Member):
+    """A telemetry value. With an `expression` it is derived on the ground, and never sent."""
+
+    period_s: float | None = None
+    private: bool = False
+    expression: Expression | None = None
+
+    @property
+    def key(self) -> str:
+        return self.full_name
+
+    @cached_property
+    def inputs(self) -> Mapping[str, str]:
+        """For each name in the expression, the full name of the variable that it stands for."""
+        names = sorted(self.expression.names) if self.expression else []
+        return {name: name if "." in name else f"{self.subsystem}.{name}" for name in names}
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout([self])
+
+    @property
+    def size_bytes(self) -> int:
+        return (self.bits + 7) // 8
+
+    def encode(self, raw: Raw) -> bytes:
+        return self.layout.encode({self.full_name: raw})
+
+    def decode(self, data: Buffer, offset: int = 0) -> Raw:
+        return self.layout.decode(data, offset)[self.full_name]
+
+    def __repr__(self) -> str:
+        return f"Variable({self.full_name})"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class VariableSet(Member):
+    """Variables that one request asks for together."""
+
+    variables: tuple[Variable, ...]
+
+
+@dataclass(frozen=True)
+class Emulation:
+    """What the emulator does when it runs a command."""
+
+    action: Literal["reboot"] | None = None
+    set: Mapping[str, Expression] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    """How a command outside INCP is known to have run: by the packet `reply`, or by `condition`."""
+
+    reply: str | None
+    condition: Expression | None
+    timeout_s: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Command(Member):
+    arguments: Layout
+    results: Layout
+    hazardous: bool = False
+    safe_mode: bool = True
+    repeatable: bool = False
+    emulate: Emulation = Emulation()
+    header: bytes = b""
+    csp_port: int | None = None
+    confirm: Confirmation | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Diagnostic(Member):
+    duration_s: float
+    results: Layout
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class OnboardError(Member):
+    severity: Severity
+    details: Layout
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Subsystem:
+    """Its members are keyed by their short names."""
+
+    name: str
+    title: str
+    description: str
+    address: int | None
+    variables: Mapping[str, Variable]
+    sets: Mapping[str, VariableSet]
+    errors: Mapping[str, OnboardError]
+    commands: Mapping[str, Command]
+    diagnostics: Mapping[str, Diagnostic]
