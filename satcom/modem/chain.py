@@ -8,9 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from satcom.modem.arrays import Floats
+from satcom.modem.deframers.ao40 import Ao40Deframer
+from satcom.modem.deframers.ax100 import Ax100AsmDeframer, Ax100RsDeframer
 from satcom.modem.deframers.found import Deframer
 from satcom.modem.deframers.hdlc import HdlcDeframer
 from satcom.modem.demodulators.afsk import AfskDemodulator
+from satcom.modem.demodulators.bpsk import BpskDemodulator
 from satcom.modem.demodulators.fsk import FskDemodulator
 from satcom.modem.demodulators.symbols import Demodulator
 from satcom.modem.dsp.buffers import Tape
@@ -19,11 +22,14 @@ from satcom.modem.signals import Signal
 _DEMODULATORS: dict[str, Callable[[float, float], Demodulator]] = {
     "afsk": AfskDemodulator,
     "fsk": FskDemodulator,
-    "bpsk": FskDemodulator,
+    "bpsk": BpskDemodulator,
 }
 _DEFRAMERS: dict[str, Callable[[], Deframer]] = {
     "ax25": partial(HdlcDeframer, scrambled=False),
     "ax25-g3ruh": partial(HdlcDeframer, scrambled=True),
+    "ax100-asm": Ax100AsmDeframer,
+    "ax100-rs": Ax100RsDeframer,
+    "ao40": Ao40Deframer,
 }
 
 
@@ -58,7 +64,6 @@ class Chain:
         self._deframers = [
             (detector, framing, _DEFRAMERS[framing]())
             for framing in signal.framings
-            if framing in _DEFRAMERS
             for detector in range(self._demodulator.detectors)
         ]
         self._longest = max(deframer.longest_symbols for *_, deframer in self._deframers)

@@ -38,14 +38,19 @@ def check_sample_rate(sample_rate_hz: float) -> None:
         )
 
 
+def check_framing(framing: str) -> None:
+    if framing not in FRAMINGS:
+        raise InputError(f"the framings are {', '.join(FRAMINGS)}, not {framing!r}")
+
+
 def possible_signals(
     mode: str, sample_rate_hz: float, baud: float | None, framing: str | None
 ) -> list[Signal]:
     """Everything that fits what is known. What is not given ranges over its usual values."""
     if mode != "auto" and mode not in MODES:
         raise InputError(f"frames come in the modes {', '.join(MODES)} or auto, not {mode!r}")
-    if framing is not None and framing not in FRAMINGS:
-        raise InputError(f"the framings are {', '.join(FRAMINGS)}, not {framing!r}")
+    if framing is not None:
+        check_framing(framing)
     check_sample_rate(sample_rate_hz)
     signals, objections = [], []
     for name in MODES if mode == "auto" else (mode,):
