@@ -1,0 +1,117 @@
+"""When a station may transmit, judged from complete frames and the time alone."""
+
+import random
+from bisect import bisect
+
+from satcom.protocols.ax25.address import Address
+from satcom.protocols.ax25.settings import LinkSettings
+
+# A lossy channel hides more of the other side's frames, so silence takes longer to believe. Each table has
+# an entry for a clean channel, a fair one and a poor one. Waits are in full frames.
+_LOSS_GRADES = (0.02, 0.12)
+_MID_BURST_WAIT = (2, 3, 5)
+_ANSWER_WAIT = (2, 3, 4)
+_COURTESY_WAIT = (1, 2, 3)
+_CLOSING_COPIES = (1, 2, 3)
+
+_LOSS_MEMORY_FRAMES = 24
+_EPSILON_S = 1e-6
+
+
+class Turns:
+    def __init__(self, local: Address, settings: LinkSettings) -> None:
+        self._settings = settings
+        self._random = random.Random(str(local))
+        self._loss = 0.0
+        self.busy_until = 0.0
+        self._burst_s = 0.0
+        self._listen_s = 0.0
+        self._quiet_until = 0.0
+        self._crowded_since: float | None = None
+
+    @property
+    def clear_at(self) -> float:
+        if self._settings.full_duplex:
+            # The next burst reaches the modem before it falls idle, to save a turnaround.
+            return self.busy_until - self._settings.frame_s
+        return max(self.busy_until, self._quiet_until)
+
+    def count(self, *, lost: int = 0, arrived: int = 0) -> None:
+        if total := lost + arrived:
+            kept = (1 - 1 / _LOSS_MEMORY_FRAMES) ** total
+            self._loss = kept * self._loss + (1 - kept) * lost / total
+
+    def forget_losses(self) -> None:
+        self._loss = 0.0
+
+    @property
+    def closing_copies(self) -> int:
+        return _CLOSING_COPIES[self._grade]
+
+    @property
+    def mid_burst_wait_s(self) -> float:
+        """The silence after which a burst is over although its closing frame was not heard."""
+        return self.frames_s(_MID_BURST_WAIT[self._grade])
+
+    @property
+    def courtesy_wait_s(self) -> float:
+        """The time in which the other side shows that it has taken its turn."""
+        return self._settings.turnaround_s + self.frames_s(_COURTESY_WAIT[self._grade])
+
+    @property
+    def answer_wait_s(self) -> float:
+        settings = self._settings
+        return settings.turnaround_s + settings.ack_delay_s + self.frames_s(_ANSWER_WAIT[self._grade])
+
+    @property
+    def call_wait_s(self) -> float:
+        """The time in which a short answer such as UA arrives."""
+        return self._settings.turnaround_s + self.frames_s(0.5)
+
+    def frames_s(self, frames: float) -> float:
+        return 1.03 * frames * self._settings.frame_s + self._settings.latency_s
+
+    def backoff_s(self, tries: int) -> float:
+        """Two sides that collided must not collide again: the accepting one waits longer, and both vary."""
+        slot_s = self._settings.turnaround_s + self.frames_s(0.25)
+        return slot_s * (self._settings.accept + min(tries, 3) * self._random.random())
+
+    def start_of_burst(self, now: float) -> float:
+        """When the first bit of a burst handed over now would go out."""
+        return self.busy_until if now < self.busy_until else now + self._settings.turnaround_s
+
+    def sent(self, now: float, airtime_s: float, listen_s: float) -> None:
+        self.busy_until = self.start_of_burst(now) + airtime_s
+        self._burst_s = self._settings.turnaround_s + airtime_s
+        self._listen_s = listen_s
+        self._quiet_until = self.busy_until + listen_s
+        self._crowded_since = None
+
+    def answered(self, now: float) -> None:
+        """Our burst is known to be over, so a modem that is faster than its settings costs no time."""
+        if not self._settings.full_duplex:
+            self.busy_until = min(self.busy_until, now)
+            self._burst_s = 0.0
+
+    def held_back(self, start_s: float, now: float) -> bool:
+        """Whether a frame heard during our own turn shows that the modem is still waiting for the channel."""
+        if self._settings.full_duplex or not self._burst_s or start_s >= self.busy_until - _EPSILON_S:
+            return False
+        self.busy_until = now + self._burst_s
+        self._quiet_until = self.busy_until + self._listen_s
+        return True
+
+    def heard_peer(self, now: float, wait_s: float) -> None:
+        self._quiet_until = now + wait_s
+        self._crowded_since = None
+
+    def heard_other(self, now: float, wait_s: float) -> None:
+        """Give way to other traffic, but for no longer than a burst: some satellites never fall silent."""
+        if self._crowded_since is None or now > self._quiet_until + self._settings.burst_s:
+            self._crowded_since = now
+        patience = self._crowded_since + self._settings.burst_s + self.answer_wait_s
+        self._quiet_until = max(self._quiet_until, min(now + wait_s, patience))
+
+    @property
+    def _grade(self) -> int:
+        return bisect(_LOSS_GRADES, self._loss)
