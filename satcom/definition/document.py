@@ -111,6 +111,8 @@ class _Reader:
         if control := _CONTROL.search(text):
             line = text.count("\n", 0, control.start()) + 1
             raise fatal(line, f"the control character {control[0]!r} is not allowed; delete it")
+        if re.match(r"\s*<[?!A-Za-z]", text):
+            raise fatal(1, "is XML or HTML; a definition is written in YAML")
         self._events = yaml.parse(text, Loader=_LOADER)
         data = None
         try:

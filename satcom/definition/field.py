@@ -167,7 +167,7 @@ class Field:
                 names = [(1 << bit, flags.get(bit, f"bit{bit}")) for bit in range(self.element_bits)]
                 return lambda raw: None if raw in invalid else [name for mask, name in names if raw & mask]
             case Kind.TIME:
-                return lambda raw: _time_text(self._number(raw))
+                return lambda raw: time_text(self._number(raw))
         return self._number
 
     @cached_property
@@ -194,7 +194,8 @@ class Field:
         return Validator(self).to_raw
 
 
-def _time_text(unix_s: float | None) -> str | None:
+def time_text(unix_s: float | None) -> str | None:
+    """ISO 8601, or None for a clock that reads outside the calendar."""
     try:
         return None if unix_s is None else format_time(unix_s)
     except OverflowError:

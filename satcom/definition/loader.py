@@ -1,5 +1,6 @@
 """From YAML to a `Mission`: the text is read, its shape is checked, and then its meaning."""
 
+from collections.abc import Mapping
 from graphlib import CycleError
 from os import PathLike
 from pathlib import Path
@@ -21,6 +22,7 @@ from satcom.definition.mission import (
     derivation_order,
 )
 from satcom.definition.schema_errors import validate
+from satcom.definition.subsystem import Variable
 from satcom.errors import InputError
 from satcom.text import read_text
 from satcom.times import parse_time
@@ -62,13 +64,7 @@ def parse_definition(text: str, source: str | None = None) -> Mission:
         name: SubsystemBuilder(context, name, part).build() for name, part in spec.subsystems.items()
     }
     variables = {item.full_name: item for part in subsystems.values() for item in part.variables.values()}
-    try:
-        derivation_order(variables)
-    except CycleError as error:
-        circle = error.args[1][::-1]
-        owner, name = circle[0].split(".")
-        place = ("subsystems", owner, "variables", name, "expression")
-        document.report(place, f"is worked out from itself: {' uses '.join(circle[:10])}")
+    _check_derived(document, spec, variables)
     packets = PacketBuilder(context, spec, variables).build()
     if document.problems:
         raise document.failure()
@@ -125,6 +121,22 @@ def _check_addresses(document: Document, spec: schema.MissionSpec, link: Link) -
             elif owners.setdefault(subsystem.address, name) != name:
                 cause = f"{subsystem.address} is already the address of {owners[subsystem.address]}"
                 raise Mistake(f"{cause}; choose another", "address")
+
+
+def _check_derived(document: Document, spec: schema.MissionSpec, variables: Mapping[str, Variable]) -> None:
+    def report(variable: Variable, cause: str) -> None:
+        document.report(("subsystems", variable.subsystem, "variables", variable.name, "expression"), cause)
+
+    try:
+        derived = derivation_order(variables)
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        report(variables[circle[0]], f"is worked out from itself: {' uses '.join(circle[:10])}")
+        return
+    for variable in derived:
+        secrets = [name for name in variable.inputs.values() if name in variables and variables[name].private]
+        if secrets and "private" not in spec.subsystems[variable.subsystem].variables[variable.name].model_fields_set:
+            report(variable, f"would reveal {secrets[0]}, which is private; add private: true or private: false")
 
 
 def _transmitter(name: str, spec: schema.TransmitterSpec) -> Transmitter:
