@@ -79,8 +79,16 @@ subsystems:
         invalid: [4093, 4094, 4095]
         limits: {warning: [-8400, 8400]}
       battery_health: {type: u8, unit: "%", invalid: [253, 254, 255]}
-      channel1_voltage: &channel_voltage {type: u8, unit: V, calibration: {scale: 0.01785}, invalid: [253, 254, 255]}
-      channel1_current: &channel_current {type: u16, unit: mA, calibration: {scale: 0.6109}, invalid: [4093, 4094, 4095]}
+      channel1_voltage: &channel_voltage
+        type: u8
+        unit: V
+        calibration: {scale: 0.01785}
+        invalid: [253, 254, 255]
+      channel1_current: &channel_current
+        type: u16
+        unit: mA
+        calibration: {scale: 0.6109}
+        invalid: [4093, 4094, 4095]
       channel2_voltage: *channel_voltage
       channel2_current: *channel_current
       channel3_voltage: *channel_voltage
@@ -94,7 +102,9 @@ subsystems:
         flags: [adcs, comms, payload, heater]
         limits: {critical: [adcs, comms, payload, heater]}
       overcurrents: *faults
-      sensors_communicating: &sensors {type: u8, flags: [channel1, channel2, channel3, fuel_gauge, thermometer]}
+      sensors_communicating: &sensors
+        type: u8
+        flags: [channel1, channel2, channel3, fuel_gauge, thermometer]
       sensors_transmitting: *sensors
 
   adcs:

@@ -8,7 +8,7 @@ from satcom.definition.build_fields import build_field, written_raw
 from satcom.definition.build_subsystems import Context
 from satcom.definition.document import Mistake
 from satcom.definition.errors import quote, suggest
-from satcom.definition.field import ByteOrder, Kind, Raw
+from satcom.definition.field import ByteOrder, Field, Kind, Raw
 from satcom.definition.layout import Layout
 from satcom.definition.packet import CALLSIGN_KEYS, CCSDS_HEADER, LINK_KEYS, Packet, normal_callsign
 from satcom.definition.packing import Slot
@@ -17,6 +17,7 @@ from satcom.definition.schema_values import as_text, integer
 from satcom.definition.subsystem import Variable
 from satcom.errors import InputError
 
+_MAX_TOTAL_BYTES = 16_000_000
 _PROTOCOLS_WITH = {"ax25": ("ax25", "csp", "incp"), "csp": ("csp", "incp"), "incp": ("incp",)}
 
 
@@ -29,10 +30,13 @@ class PacketBuilder:
     def build(self) -> Mapping[str, Packet]:
         packets: dict[str, Packet] = {}
         owners: dict[object, str] = {}
+        total_bytes = 0
         for name, spec in self._mission.packets.items():
             with self._context.document.checking("packets", name):
                 if (packet := self._packet(name, spec)) is None:
                     continue
+                if (total_bytes := total_bytes + packet.size_bytes) > _MAX_TOTAL_BYTES:
+                    raise Mistake(f"the packets together pass the limit of {_MAX_TOTAL_BYTES:,} bytes")
                 looks = (packet.signature, packet.size_bytes, frozenset(packet.link_match.items()))
                 if owners.setdefault(looks, name) != name:
                     raise Mistake(f"cannot be told from the packet {owners[looks]}; give each its own match")
@@ -51,11 +55,12 @@ class PacketBuilder:
             raise Mistake("needs at least one field", "fields")
         layout = Layout(slots)
         self._context.check_fit(layout.size_bytes)
+        fields = {field.key: field for field in (*CCSDS_HEADER.fields, *layout.fields)}
         packet = Packet(
             name=name,
             description=spec.description,
             match=MappingProxyType(
-                {key: self._match(key, value, layout) for key, value in spec.match.items()}
+                {key: self._match(key, value, fields) for key, value in spec.match.items()}
             ),
             layout=layout,
             interval_s=spec.interval_s,
@@ -99,8 +104,7 @@ class PacketBuilder:
             field, field.bits, entry.byte_order or order, written_raw(field, entry.constant, "constant")
         )
 
-    def _match(self, key: str, written: object, layout: Layout) -> Raw:
-        fields = {field.key: field for field in (*CCSDS_HEADER.fields, *layout.fields)}
+    def _match(self, key: str, written: object, fields: Mapping[str, Field]) -> Raw:
         if key in fields:
             return written_raw(fields[key], written, "match", key)
         try:

@@ -1,5 +1,6 @@
 """Makes subsystems from a definition, and checks their ids, references and sizes."""
 
+from collections import ChainMap
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields
 from types import MappingProxyType
@@ -44,7 +45,7 @@ class Context:
     link: Link
     defaults: Defaults
     # Every name that is declared, even with a mistake, so that one mistake is reported once.
-    variable_names: Collection[str]
+    variable_names: dict[str, Any]
     packet_names: Collection[str]
 
     def check_fit(self, size_bytes: int, *place: str) -> None:
@@ -64,7 +65,7 @@ class SubsystemBuilder:
         self._incp = context.link.protocol == "incp"
         self._place: Place = ("subsystems", name)
         self._variables: Mapping[str, Variable] = {}
-        self._known = {*context.variable_names, *spec.variables}
+        self._known = ChainMap(spec.variables, context.variable_names)
 
     def build(self) -> Subsystem:
         for space in (("variables", "sets"), ("errors",), ("commands",), ("diagnostics",)):
@@ -183,7 +184,7 @@ class SubsystemBuilder:
             raise Mistake("would be sent as no bytes at all; give it a header, such as header: 0A 01")
         return command
 
-    def _confirmation(self, spec: schema.ConfirmSpec, arguments: Collection[str]) -> Confirmation:
+    def _confirmation(self, spec: schema.ConfirmSpec, arguments: dict[str, Any]) -> Confirmation:
         if (spec.reply is None) == (spec.condition is None):
             raise Mistake("takes either reply or condition", "confirm")
         packets = self._context.packet_names
@@ -193,7 +194,7 @@ class SubsystemBuilder:
             )
         condition = None
         if spec.condition is not None:
-            known = {*self._context.variable_names, *arguments}
+            known = ChainMap(arguments, self._context.variable_names)
             condition = checked_expression(spec.condition, known, "confirm", "condition")
         return Confirmation(spec.reply, condition, spec.timeout_s)
 

@@ -22,6 +22,7 @@ MAX_PROBLEMS = 100
 Place = tuple[str | int, ...]
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels"
 _NULLS = ("", "~", "null", "Null", "NULL")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _ODD_SPACES = re.compile("[\xa0\u2007\u2009\u202f]")
@@ -96,9 +97,10 @@ class _Reader:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._events: Iterator[Any] = iter(())
-        # An anchor's value, with the nodes and characters that each use of it adds.
-        self._anchors: dict[str, tuple[Any, int, int]] = {}
-        self._nodes = self._characters = 0
+        # An anchor's value, with the nodes, characters and levels that each use of it adds.
+        self._anchors: dict[str, tuple[Any, int, int, int]] = {}
+        self._nodes = self._characters = self._deepest = 0
+        self._long_quote_line: int | None = None
 
     def read(self, text: str) -> Any:
         fatal = self._document.fatal
@@ -108,6 +110,8 @@ class _Reader:
         # Text pasted from a web page is indented with spaces that YAML takes for letters.
         text = _ODD_SPACES.sub(" ", text).replace("\u200b", "")
         text = re.sub(r"(?m)^[ \t]+(?=#|$)", lambda found: found[0].replace("\t", " "), text)
+        # The lines of a pasted Markdown fence stay, blank, to keep the numbering.
+        text = re.sub(r"(?m)^```\w* *$", "", text)
         if control := _CONTROL.search(text):
             line = text.count("\n", 0, control.start()) + 1
             raise fatal(line, f"the control character {control[0]!r} is not allowed; delete it")
@@ -123,6 +127,9 @@ class _Reader:
                         raise fatal(line, "a second YAML document starts here; remove the --- above it")
                     data = data if found is None else found
         except yaml.MarkedYAMLError as error:
+            if self._long_quote_line:
+                cause = "a quote opened here runs on over the next lines; close it"
+                raise fatal(self._long_quote_line, cause) from None
             raise fatal(*_explain(error, text.split("\n"))) from None
         if data is None:
             raise fatal(None, "is empty; a definition starts with a line such as 'name: MySat'")
@@ -130,31 +137,39 @@ class _Reader:
 
     def _node(self, event: Any, depth: int) -> Any:
         fatal, line = self._document.fatal, _line(event)
-        if depth > MAX_DEPTH:
-            raise fatal(line, f"is nested deeper than the limit of {MAX_DEPTH} levels")
+        self._long_quote_line = None
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise fatal(
                     line, f"the alias *{event.anchor} has no finished anchor &{event.anchor} above it"
                 )
-            value, nodes, characters = self._anchors[str(event.anchor)]
-            self._spend(line, nodes, characters)
+            value, nodes, characters, levels = self._anchors[str(event.anchor)]
+            self._spend(line, nodes, characters, depth + levels)
             return value
         if event.tag not in (None, "tag:yaml.org,2002:str"):
             raise fatal(line, f"the YAML tag {quote(event.tag)} is not allowed; put text with ! in quotes")
-        nodes, characters = self._nodes, self._characters
-        self._spend(line, 1, len(getattr(event, "value", "")))
+        nodes, characters, deepest, self._deepest = self._nodes, self._characters, self._deepest, depth
+        self._spend(line, 1, len(getattr(event, "value", "")), depth)
         if isinstance(event, yaml.ScalarEvent):
             value = _scalar(event)
+            if event.style == '"' and (control := _CONTROL.search(event.value)):
+                raise fatal(line, f"the control character {control[0]!r} is not allowed; use single quotes")
+            if event.style in ("'", '"') and getattr(event.end_mark, "line", 0) >= line:
+                self._long_quote_line = line
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self._list(depth + 1)
         else:
             value = self._map(depth + 1)
         if event.anchor:
-            self._anchors[event.anchor] = (value, self._nodes - nodes, self._characters - characters)
+            spent = (self._nodes - nodes, self._characters - characters, self._deepest - depth)
+            self._anchors[event.anchor] = (value, *spent)
+        self._deepest = max(self._deepest, deepest)
         return value
 
-    def _spend(self, line: int, nodes: int, characters: int) -> None:
+    def _spend(self, line: int, nodes: int, characters: int, depth: int) -> None:
+        if depth > MAX_DEPTH:
+            raise self._document.fatal(line, _TOO_DEEP)
+        self._deepest = max(self._deepest, depth)
         self._nodes += nodes
         self._characters += characters
         if self._nodes > MAX_NODES or self._characters > MAX_BYTES:
@@ -223,6 +238,8 @@ def _explain(error: yaml.MarkedYAMLError, lines: list[str]) -> tuple[int, str]:
     start = error.context_mark.line if error.context_mark else index
     if re.match(r" *\t", lines[index]):
         return index + 1, "a tab is used to indent; YAML needs spaces"
+    if "nesting depth" in problem:
+        return index + 1, _TOO_DEEP
     if "quoted scalar" in context and "escape" not in problem:
         return start + 1, "a quote is opened here and never closed"
     if "flow" in context:

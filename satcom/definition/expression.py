@@ -142,6 +142,8 @@ def _parse(text: str) -> ast.expr:
         return ast.parse(source, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         cause = error.msg.split(";")[0] if isinstance(error, SyntaxError) else "it cannot be parsed"
+    if symbol := re.search("[–—−×÷‘’“”]", line):
+        raise ExpressionError(f"{symbol[0]} is a word processor's symbol; write one of - * / ' instead")
     if re.search(r"&&|\|\||!(?!=)", line):
         cause = "write 'and', 'or' and 'not' as words"
     elif re.search(r"(?<![=!<>])=(?!=)", line):

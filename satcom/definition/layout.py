@@ -8,6 +8,8 @@ from satcom.definition.field import Field, Kind, Raw, Value
 from satcom.definition.packing import Buffer, Decoder, Slot, plan_runs, to_bits
 from satcom.errors import InputError
 
+_MAX_HINTS = 20
+
 
 class Layout:
     """Values are keyed by `Field.key`: a variable's full name, any other field's own."""
@@ -65,10 +67,11 @@ class Layout:
                 raw[field.key] = field.to_raw(value)
             except InputError as error:
                 errors[field.key] = error.cause
-        keys = [field.key for field in self.fields]
+        keys = dict.fromkeys(field.key for field in self.fields)
         for name in values:
             if name not in keys:
-                errors[str(name)] = f"there is no such field{suggest(name, keys)}"
+                hint = suggest(name, keys) if len(errors) < _MAX_HINTS else ""
+                errors[str(name)] = f"there is no such field{hint}"
         if errors:
             raise ArgumentError(errors)
         return raw

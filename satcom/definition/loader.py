@@ -135,8 +135,13 @@ def _check_derived(document: Document, spec: schema.MissionSpec, variables: Mapp
         return
     for variable in derived:
         secrets = [name for name in variable.inputs.values() if name in variables and variables[name].private]
-        if secrets and "private" not in spec.subsystems[variable.subsystem].variables[variable.name].model_fields_set:
-            report(variable, f"would reveal {secrets[0]}, which is private; add private: true or private: false")
+        if (
+            secrets
+            and "private" not in spec.subsystems[variable.subsystem].variables[variable.name].model_fields_set
+        ):
+            report(
+                variable, f"would reveal {secrets[0]}, which is private; add private: true or private: false"
+            )
 
 
 def _transmitter(name: str, spec: schema.TransmitterSpec) -> Transmitter:

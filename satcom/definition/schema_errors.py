@@ -85,10 +85,10 @@ def _explain_key(error: ErrorDetails) -> str:
         return f"unknown key; did you mean {_SYNONYMS[key]!r}?"
     if key in ("scale", "offset", "polynomial", "table") and "calibration" in known:
         return f"unknown key here; write calibration: {{{key}: ...}}"
+    if ":" in key:
+        return "unknown key; put a space after the colon"
     hint = suggest(key, known)
     if error["input"] is None and "did you mean" not in hint:
-        if ":" in key:
-            return "unknown key; put a space after the colon"
         if key.isdigit():
             return "unknown key; write decimals with a point, not a comma"
         if " " in key:

@@ -3,6 +3,7 @@
 import math
 import re
 import struct
+import sys
 from datetime import UTC, datetime
 from functools import cached_property
 
@@ -193,6 +194,7 @@ class Validator:
             low, high = sorted(map(self._calibrate, self._codes))
         else:
             low, high = self._inverse.span
+        low, high = max(low, -sys.float_info.max), min(high, sys.float_info.max)
         return (
             low if field.minimum is None else max(low, field.minimum),
             high if field.maximum is None else min(high, field.maximum),
