@@ -15,15 +15,10 @@ from satcom.modem.deframers.hdlc import HdlcDeframer
 from satcom.modem.demodulators.afsk import AfskDemodulator
 from satcom.modem.demodulators.bpsk import BpskDemodulator
 from satcom.modem.demodulators.fsk import FskDemodulator
-from satcom.modem.demodulators.symbols import Demodulator
+from satcom.modem.demodulators.symbols import Demodulator, Symbols
 from satcom.modem.dsp.buffers import Tape
 from satcom.modem.signals import Signal
 
-_DEMODULATORS: dict[str, Callable[[float, float], Demodulator]] = {
-    "afsk": AfskDemodulator,
-    "fsk": FskDemodulator,
-    "bpsk": BpskDemodulator,
-}
 _DEFRAMERS: dict[str, Callable[[], Deframer]] = {
     "ax25": partial(HdlcDeframer, scrambled=False),
     "ax25-g3ruh": partial(HdlcDeframer, scrambled=True),
@@ -58,32 +53,51 @@ class Reading(NamedTuple):
 
 class Chain:
     def __init__(self, signal: Signal, sample_rate_hz: float, start_s: float) -> None:
+        self._demodulator = _demodulator(signal, sample_rate_hz)
+        self._lanes = [_Lane(signal, detectors, start_s) for detectors in self._demodulator.detectors]
+        self.delay_s = self._demodulator.delay_symbols / signal.baud
+
+    @property
+    def settled_s(self) -> float:
+        """Every frame that ends before this time has been reported."""
+        return min(lane.settled_s for lane in self._lanes)
+
+    def feed(self, samples: Floats) -> list[Reading]:
+        batches = zip(self._lanes, self._demodulator.feed(samples), strict=True)
+        return [reading for lane, symbols in batches for reading in lane.feed(symbols)]
+
+
+def _demodulator(signal: Signal, sample_rate_hz: float) -> Demodulator:
+    if signal.mode == "bpsk":
+        return BpskDemodulator(sample_rate_hz, signal.baud, faint="ao40" in signal.framings)
+    return (AfskDemodulator if signal.mode == "afsk" else FskDemodulator)(sample_rate_hz, signal.baud)
+
+
+class _Lane:
+    """The deframers that share one symbol clock."""
+
+    def __init__(self, signal: Signal, detectors: int, start_s: float) -> None:
         self._signal = signal
-        self._start_s = start_s
-        self._demodulator = _DEMODULATORS[signal.mode](sample_rate_hz, signal.baud)
+        self._start_s = self.settled_s = start_s
         self._deframers = [
             (detector, framing, _DEFRAMERS[framing]())
             for framing in signal.framings
-            for detector in range(self._demodulator.detectors)
+            for detector in range(detectors)
         ]
         self._longest = max(deframer.longest_symbols for *_, deframer in self._deframers)
         self._times_s = Tape(np.zeros(self._longest))
-        self.delay_s = self._demodulator.delay_symbols / signal.baud
-        # Every frame that ends before this time has been reported.
-        self.settled_s = start_s
 
-    def feed(self, samples: Floats) -> list[Reading]:
-        times_s, soft = self._demodulator.feed(samples)
-        if not len(times_s):
+    def feed(self, symbols: Symbols) -> list[Reading]:
+        if not len(symbols.times_s):
             return []
-        self._times_s.append(times_s)
+        self._times_s.append(symbols.times_s)
         mode, baud, _ = self._signal
         readings = [
             Reading(
                 self._time_s(end - 1), DecodedFrame(self._time_s(start), data, repaired, mode, baud, framing)
             )
             for detector, framing, deframer in self._deframers
-            for start, end, data, repaired in deframer.feed(soft[detector])
+            for start, end, data, repaired in deframer.feed(symbols.soft[detector])
         ]
         self.settled_s = self._time_s(self._times_s.end - 1)
         self._times_s.forget_before(self._times_s.end - self._longest)

@@ -10,7 +10,7 @@ from satcom.modem.dsp.samples import clean_blocks
 from satcom.modem.signals import possible_signals
 
 # Readings of one frame end within this many symbols of each other.
-_SAME_END_SYMBOLS = 10
+_SAME_END_SYMBOLS = 36
 
 
 class Receiver:

@@ -16,6 +16,9 @@ _LONGEST = (MAX_FRAME_BYTES + 2) * 8 * 6 // 5
 # A bit depends on this many earlier symbols, through the scrambler and NRZI.
 _HISTORY = 18
 _FLAG_BITS = 8
+_MAX_FALSE_FLAGS = 2
+# A spoilt closing flag leaves the frame's end this far, at most, before the next good one.
+_SPOILT_TAIL = 4 * _FLAG_BITS
 _NRZI, _NRZ, _INVERTED_NRZ = range(3)
 # The squared mean of the symbols' sizes over their mean square: 1 when clean, 0.64 for noise.
 # Sixteen bits of FCS alone would pass noise as a frame every few hours.
@@ -29,24 +32,27 @@ class HdlcDeframer:
     def __init__(self, *, scrambled: bool) -> None:
         self._scrambled = scrambled
         self._tape = Tape(np.zeros(_HISTORY, np.float32))
-        self._registers = np.zeros(2, np.int64)
-        # For each line code, where the last two flags ended, and the last good frame.
-        self._flags = np.zeros((3, 2), np.int64)
+        self._received = np.zeros(1, np.int64)
+        # For each line code: the ends of the last flag and the last preamble, and the flags between.
+        self._flags = np.zeros((3, 3), np.int64)
         self._last_frame_end = [-1] * 3
-        self._frame = np.empty(_LONGEST // 8 + 1, np.uint8)
+        self._frame = np.empty(self.longest_symbols // 8, np.uint8)
 
     def feed(self, soft: Floats) -> list[Found]:
         tape = self._tape
-        spans = np.empty((3 * (len(soft) // _SHORTEST + 1), 4), np.int64)
-        count = _find_spans(soft, tape.end, self._scrambled, self._registers, self._flags, spans)
+        room = 3 * (_MAX_FALSE_FLAGS + 2) * (len(soft) // _SHORTEST + 2)
+        spans = np.empty((room, 4), np.int64)
+        count = _find_spans(soft, tape.end, self._scrambled, self._received, self._flags, spans)
         tape.append(soft)
         count = _keep_clear_spans(tape.items, tape.start, spans, count)
         frames = [frame for span in spans[:count].tolist() if (frame := self._read(*span))]
-        tape.forget_before(max(tape.end - self.longest_symbols, int(self._flags[:, 0].min())) - _HISTORY)
+        tape.forget_before(max(tape.end - self.longest_symbols, int(self._flags[:, 1].min())) - _HISTORY)
         return frames
 
     def _read(self, code: int, start: int, end: int, after_preamble: int) -> Found | None:
-        soft = self._tape.between(start - _HISTORY, end - _FLAG_BITS)
+        if start < self._last_frame_end[code]:
+            return None
+        soft = self._tape.between(start - _HISTORY, end)
         levels = (soft > 0).view(np.uint8)
         size = _unstuff(levels, self._scrambled, code, self._frame)
         announced = after_preamble or self._last_frame_end[code] == start
@@ -75,10 +81,13 @@ def _is_addressed(frame: Octets) -> bool:
 
 @kernel
 def _find_spans(
-    soft: Floats, first: int, scrambled: bool, registers: Integers, flags: Integers, spans: Integers
+    soft: Floats, first: int, scrambled: bool, register: Integers, flags: Integers, spans: Integers
 ) -> int:
-    """List what lies between flags: the line code, its start, its end and whether more flags led it."""
-    received, line = registers[0], registers[1]
+    """List what lies between flags: the line code, its start, its end and whether a preamble led it.
+
+    An error can spoil a flag or forge one, so the span from the preamble is listed for a few flags more.
+    """
+    received = register[0]
     count = 0
     for index in range(len(soft)):
         received = received << 1 | int(soft[index] > 0)
@@ -92,13 +101,20 @@ def _find_spans(
             code = _INVERTED_NRZ
         else:
             continue
-        start, end = flags[code, 0], first + index + 1
-        if _SHORTEST <= end - _FLAG_BITS - start <= _LONGEST:
-            spans[count, 0], spans[count, 1], spans[count, 2] = code, start, end
-            spans[count, 3] = start - flags[code, 1] <= _FLAG_BITS
-            count += 1
-        flags[code, 0], flags[code, 1] = end, start
-    registers[0] = received
+        last, preamble, end = flags[code, 0], flags[code, 1], first + index + 1
+        if end - last <= _FLAG_BITS:
+            flags[code, 1], flags[code, 2] = end, 0
+        else:
+            for start in (last, preamble):
+                if _SHORTEST <= end - _FLAG_BITS - start <= _LONGEST:
+                    spans[count, 0], spans[count, 1], spans[count, 2] = code, start, end
+                    spans[count, 3] = start == preamble
+                    count += 1
+                if not 0 < flags[code, 2] <= _MAX_FALSE_FLAGS:
+                    break
+            flags[code, 2] += 1
+        flags[code, 0] = end
+    register[0] = received
     return count
 
 
@@ -122,23 +138,27 @@ def _keep_clear_spans(soft: Floats, origin: int, spans: Integers, count: int) ->
 
 @kernel
 def _unstuff(levels: Octets, scrambled: bool, code: int, frame: Octets) -> int:
-    """Decode `levels` into `frame`. Return its size without the FCS, or 0 if it is not a good frame."""
+    """Decode `levels`, up to a closing flag, into `frame`. Return its size less the FCS, or 0 if bad."""
     received = ones = bits = byte = 0
-    crc = 0xFFFF
+    crc = crc_of_bytes = 0xFFFF
     for index in range(len(levels)):
         received = received << 1 | int(levels[index])
         if index < _HISTORY:
             continue
         line = received ^ received >> 12 ^ received >> 17 if scrambled else received
         bit = (line if code == _NRZ else ~line if code == _INVERTED_NRZ else ~(line ^ line >> 1)) & 1
-        if ones == 5:
-            if bit:
-                return 0
-            ones = 0
-            continue
+        if ones < 5:
+            crc = crc >> 1 ^ 0x8408 * ((crc ^ bit) & 1)
+            byte = byte >> 1 | bit << 7
+            frame[bits >> 3] = byte
+            bits += 1
+            if bits % 8 == 0:
+                crc_of_bytes = crc
+        elif ones > 5 and bits > _SHORTEST:
+            # The first six bits of the flag were taken for data.
+            closed = not bit and bits % 8 == 6 and len(levels) - index <= _SPOILT_TAIL
+            return bits // 8 - 2 if closed and crc_of_bytes == _GOOD_FCS_RESIDUE else 0
+        elif ones > 5:
+            bits, crc = 0, 0xFFFF
         ones = (ones + 1) * bit
-        crc = crc >> 1 ^ 0x8408 * ((crc ^ bit) & 1)
-        byte = byte >> 1 | bit << 7
-        frame[bits >> 3] = byte
-        bits += 1
-    return bits // 8 - 2 if bits % 8 == 0 and bits >= _SHORTEST and crc == _GOOD_FCS_RESIDUE else 0
+    return 0

@@ -10,8 +10,8 @@ from satcom.modem.arrays import Floats
 
 # Each guess is one more chance in 32,768 or so that a wrong frame passes a 16-bit check. So
 # guesses are few, and each must be far likelier than that.
-MAX_GUESSES = 16
-_MIN_PROBABILITY = 0.004
+MAX_GUESSES = 64
+_MIN_PROBABILITY = 0.0003
 
 
 def likely_errors(soft: Floats) -> Iterator[list[int]]:

@@ -20,10 +20,14 @@ _TAPS = [(row, offset) for row in (1, 2) for offset in (-1, 0, 1)] + [(3, 0), (3
 
 
 class AfskDemodulator:
-    """Two detectors: one weighs the tones' strengths, and one follows their phase over several symbols."""
+    """One detector weighs the two tones' strengths, and one follows their phase over several symbols.
 
-    detectors = 2
-    delay_symbols = 400
+    A third, on a clock of its own, listens to mark alone: a distorted mark's second harmonic can
+    fill the space filter, and then space says nothing.
+    """
+
+    detectors: tuple[int, ...] = (2, 1)
+    delay_symbols = 360
 
     def __init__(self, sample_rate_hz: float, baud: float) -> None:
         rate_hz = SAMPLES_PER_SYMBOL * baud
@@ -45,30 +49,37 @@ class AfskDemodulator:
         self._guided = Lockstep()
         self._sequence = ToneSequenceDetector()
         self._output = Lockstep()
+        self._mark_clock = SymbolClock(1, reach_symbols=64)
+        self._mark_levels = Levels()
+        self._mark_output = Lockstep()
 
-    def feed(self, samples: Floats) -> Symbols:
+    def feed(self, samples: Floats) -> list[Symbols]:
         window, count = self._overlap.push(self._resampler.feed_band(samples))
-        tones, keying = np.empty((4, count), np.float32), np.empty((1, count), np.float32)
-        _correlate(window, self._tones, self._produced, self._centre, tones, keying)
+        tones, strengths = np.empty((4, count), np.float32), np.empty((2, count), np.float32)
+        _correlate(window, self._tones, self._produced, self._centre, tones, strengths)
         self._produced += count
-        times, starts, centres = self._clock.feed(keying, tones)
+        return [self._both_tones(tones, strengths), self._mark_alone(strengths[:1])]
 
+    def _both_tones(self, tones: Floats, strengths: Floats) -> Symbols:
+        times, starts, centres = self._clock.feed(strengths[:1] - strengths[1:], tones)
         both = np.concatenate((centres, starts))
-        strengths = np.sqrt(both[0::2] ** 2 + both[1::2] ** 2)
-        strengths, (offset, gain) = self._levelled.push(
-            strengths, self._levels.feed(strengths[0] - strengths[1])
-        )
-        plain = (strengths[0] - strengths[1] - offset) * gain
-        equalised = self._equaliser.feed(np.vstack((plain, strengths * gain, np.ones_like(gain))))
-
+        sizes = np.sqrt(both[0::2] ** 2 + both[1::2] ** 2)
+        sizes, (offset, gain) = self._levelled.push(sizes, self._levels.feed(sizes[0] - sizes[1]))
+        plain = (sizes[0] - sizes[1] - offset) * gain
+        equalised = self._equaliser.feed(np.vstack((plain, sizes * gain, np.ones_like(gain))))
         centres, plain = self._guided.push(centres, plain)
         times, *soft = self._output.push(times, equalised, self._sequence.feed(centres, plain))
         return Symbols(times / self._baud, np.array(soft))
 
+    def _mark_alone(self, mark: Floats) -> Symbols:
+        times, _, sizes = self._mark_clock.feed(mark, mark)
+        times, sizes, (offset, gain) = self._mark_output.push(times, sizes, self._mark_levels.feed(sizes[0]))
+        return Symbols(times / self._baud, (sizes - offset) * gain)
+
 
 @kernel
 def _correlate(
-    band: Complexes, tones: Complexes, first: int, centre: float, output: Floats, keying: Floats
+    band: Complexes, tones: Complexes, first: int, centre: float, output: Floats, strengths: Floats
 ) -> None:
     """Match each tone over one symbol, and move the result near 0 Hz, where it can be interpolated."""
     for index in range(output.shape[1]):
@@ -81,4 +92,5 @@ def _correlate(
         mark, space = mark * turn, space * turn
         output[0, index], output[1, index] = mark.real, mark.imag
         output[2, index], output[3, index] = space.real, space.imag
-        keying[0, index] = np.sqrt(mark.real**2 + mark.imag**2) - np.sqrt(space.real**2 + space.imag**2)
+        strengths[0, index] = np.sqrt(mark.real**2 + mark.imag**2)
+        strengths[1, index] = np.sqrt(space.real**2 + space.imag**2)

@@ -28,16 +28,18 @@ class BpskDemodulator:
     """Three detectors. One has a steady phase reference, one equalises that, and one has a reference
     of only a few symbols, for an unsteady oscillator or fast fading."""
 
-    detectors = 3
-    delay_symbols = 680
+    detectors: tuple[int, ...] = (3,)
 
-    def __init__(self, sample_rate_hz: float, baud: float) -> None:
+    def __init__(self, sample_rate_hz: float, baud: float, *, faint: bool = False) -> None:
+        """A strongly coded signal may be `faint`. Its clock is then averaged for longer, at some delay."""
+        patience = 4 if faint else 1
+        self.delay_symbols = 560 + 128 * patience
         span_s = _FILTER_SYMBOLS / baud
         pulse = low_pass(_CUTOFF_BAUDS * baud, span_s)
         self._baud = baud
         self._carrier = CarrierFinder(sample_rate_hz, baud)
         self._resamplers = [Resampler(sample_rate_hz, SAMPLES_PER_SYMBOL * baud, pulse, span_s) for _ in "IQ"]
-        self._clock = SymbolClock(2, reach_symbols=128, memory_symbols=320)
+        self._clock = SymbolClock(2, reach_symbols=128 * patience, memory_symbols=320 * patience)
         self._overlap = Overlap[np.complex64](_LEVEL_REACH, _LEVEL_REACH, _STEP)
         self._tracker = ToneTracker(max_frequency=2 * _MAX_RESIDUE * _STEP, reach=10, memory=24, hop=1)
         self._phases = Overlap[np.float64](1, 1)
@@ -46,7 +48,7 @@ class BpskDemodulator:
         self._equaliser = Equaliser(_TAPS)
         self._output = Lockstep()
 
-    def feed(self, samples: Floats) -> Symbols:
+    def feed(self, samples: Floats) -> list[Symbols]:
         parts = zip(self._resamplers, self._carrier.feed(samples), strict=True)
         signal = np.array([resampler.feed(part) for resampler, part in parts])
         times, starts, centres = self._clock.feed(signal, signal)
@@ -60,7 +62,7 @@ class BpskDemodulator:
         rows = np.empty((4, len(turns)), np.float32)
         _derotate(levelled, turns, rows)
         times, *soft = self._output.push(times, rows[0], self._equaliser.feed(rows), quick)
-        return Symbols(times / self._baud, np.array(soft))
+        return [Symbols(times / self._baud, np.array(soft))]
 
     def _turns(self, doubled_phases: np.ndarray) -> Floats:
         """The carrier's phase at each symbol, in radians, from twice that phase at each step."""

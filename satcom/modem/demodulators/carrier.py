@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from satcom.modem.arrays import Complexes, Floats
+from satcom.modem.arrays import Complexes, Doubles, Floats, Integers
 from satcom.modem.compiled import kernel
 from satcom.modem.dsp.buffers import Overlap
 
@@ -14,6 +14,7 @@ _BAND_BAUDS = 1.5
 # Only the loudest bands are squared.
 _CANDIDATES = 3
 _LONE_TONE = 3.5
+_CONVINCING = 4.0
 
 
 class CarrierFinder:
@@ -29,9 +30,12 @@ class CarrierFinder:
         # Bands are two cells apart, and a cell is an eighth of the baud rate.
         self._cell = round(baud * size / sample_rate_hz / 8)
         self._band = round(8 * _BAND_BAUDS) * self._cell
-        self._shape = np.sin(np.pi * (np.arange(self._band) + 0.5) / self._band).astype(np.float32)
+        # The top is flat, so that the two tones of alternating symbols outweigh either alone.
+        arch = np.sin(np.pi * (np.arange(self._band) + 0.5) / self._band)
+        self._shape = np.minimum(2 * arch, 1).astype(np.float32)
         self._squared_size = _fast_size(2 * self._band)
         self._cycles = 0.0
+        self._carrier = size / 4
 
     def feed(self, samples: Floats) -> tuple[Floats, Floats]:
         """Return the real and imaginary parts of the shifted signal."""
@@ -44,7 +48,7 @@ class CarrierFinder:
             self._cycles = _mix(middle, carriers, self._hop, self._cycles, real, imaginary)
         return real, imaginary
 
-    def _carriers(self, frames: Floats) -> np.ndarray:
+    def _carriers(self, frames: Floats) -> Doubles:
         """Each frame's carrier, in bins."""
         from scipy import fft  # In single precision it is several times faster than numpy's.
 
@@ -59,7 +63,15 @@ class CarrierFinder:
         each = np.arange(len(frames))
         below, peak, above = (lines[each, band, low + line + step].astype(np.float64) for step in (-1, 0, 1))
         between = np.clip((above - below) / (2 * np.maximum(2 * peak - above - below, 1e-30)), -0.5, 0.5)
-        carriers: np.ndarray = firsts[each, band] + (low + line + between) / 2
+        carriers: Doubles = firsts[each, band] + (low + line + between) / 2
+        prominences = peak / (lines[each, band, low:high].mean(axis=1) + 1e-30)
+        # Through a fade, or a run of equal bytes, the last carrier is a better guess than a faint line.
+        for index, (carrier, prominence) in enumerate(
+            zip(carriers.tolist(), prominences.tolist(), strict=True)
+        ):
+            if prominence > _CONVINCING or abs(carrier - self._carrier) < self._cell / 4:
+                self._carrier = carrier
+            carriers[index] = self._carrier
         return carriers
 
 
@@ -69,7 +81,7 @@ def _fast_size(least: float) -> int:
 
 
 @kernel
-def _choose_bands(spectra: Complexes, cell: int, shape: Floats, bands: Complexes, firsts: np.ndarray) -> None:
+def _choose_bands(spectra: Complexes, cell: int, shape: Floats, bands: Complexes, firsts: Integers) -> None:
     cells, span = spectra.shape[1] // cell, len(shape) // cell
     sizes, limits = np.empty(cells * cell, np.float32), np.empty(cells, np.float32)
     means, scores = np.empty(cells, np.float32), np.empty(cells, np.float32)
@@ -114,7 +126,7 @@ def _choose_bands(spectra: Complexes, cell: int, shape: Floats, bands: Complexes
 
 @kernel
 def _mix(
-    samples: Floats, carriers: np.ndarray, hop: int, cycles: float, real: Floats, imaginary: Floats
+    samples: Floats, carriers: Doubles, hop: int, cycles: float, real: Floats, imaginary: Floats
 ) -> float:
     lanes = 8
     cosines, sines = np.empty(lanes, np.float32), np.empty(lanes, np.float32)

@@ -13,8 +13,10 @@ class Symbols(NamedTuple):
 
 
 class Demodulator(Protocol):
-    detectors: int
+    # For each of its clocks, the number of detectors.
+    detectors: tuple[int, ...]
     # The most that a symbol waits for later audio.
     delay_symbols: int
 
-    def feed(self, samples: Floats) -> Symbols: ...
+    def feed(self, samples: Floats) -> list[Symbols]:
+        """Return the new symbols of each clock."""

@@ -15,8 +15,12 @@ _STEP_SYMBOLS = 4
 _STEP = _STEP_SYMBOLS * SAMPLES_PER_SYMBOL
 _HOP_STEPS = 4
 _HOP = _HOP_STEPS * _STEP
-# How far from a step its filter and its measure of loudness look.
-_MARGIN = 2 * _STEP
+# How far from a step the limiter looks for the signal's mean and spread.
+_NEAR_STEPS = 4
+_MARGIN = _NEAR_STEPS * _STEP
+_LIMITER_GAIN = 2.2
+_COSINES = np.cos(2 * np.pi * np.arange(_STEP) / SAMPLES_PER_SYMBOL).astype(np.float32)
+_SINES = np.sin(2 * np.pi * np.arange(_STEP) / SAMPLES_PER_SYMBOL).astype(np.float32)
 
 
 class SymbolClock:
@@ -58,29 +62,38 @@ class SymbolClock:
 
 @kernel
 def _clock_tone(keying: Floats, tone: Floats) -> None:
-    """The squared change over one symbol peaks between symbols, whatever the offset or the polarity."""
-    steps = tone.shape[1]
+    """Time the zero crossings. Limiting first evens out the data's own swings, which would swamp
+    the clock of a narrow signal, and keeps an FM receiver's loud noise from outvoting a burst."""
+    steps, rows = tone.shape[1], len(keying)
     if steps == 0:
         return
-    sums = np.zeros((steps + 2, SAMPLES_PER_SYMBOL), np.float32)
-    for row in range(len(keying)):
-        for step in range(steps + 2):
-            start = np.uint64(_MARGIN + (step - 1) * _STEP - 2)
-            for sample in range(SAMPLES_PER_SYMBOL):
-                total = np.float32(0)
-                for symbol in range(_STEP_SYMBOLS):
-                    at = start + np.uint64(symbol * SAMPLES_PER_SYMBOL + sample)
-                    change = keying[row, at + np.uint64(SAMPLES_PER_SYMBOL)] - keying[row, at]
-                    total += change * change
-                sums[step, sample] += total
+    sums = np.empty((2, rows, steps + 2 * _NEAR_STEPS), np.float32)
+    for row in range(rows):
+        for step in range(sums.shape[2]):
+            total = power = np.float32(0)
+            for k in range(_STEP):
+                value = keying[row, np.uint64(step * _STEP + k)]
+                total += value
+                power += value * value
+            sums[0, row, step], sums[1, row, step] = total, power
+    share = np.float32(1 / ((2 * _NEAR_STEPS + 1) * _STEP))
+    one = np.float32(1)
     for step in range(steps):
-        # An FM receiver's noise is louder than its signal, and must not outvote it.
-        loudness = np.float32(1e-30)
-        for near in range(step, step + 3):
-            for sample in range(SAMPLES_PER_SYMBOL):
-                loudness += sums[near, sample]
-        tone[0, step] = (sums[step + 1, 0] - sums[step + 1, 2]) / loudness
-        tone[1, step] = (sums[step + 1, 3] - sums[step + 1, 1]) / loudness
+        real = imaginary = np.float32(0)
+        for row in range(rows):
+            mean = power = np.float32(0)
+            for near in range(2 * _NEAR_STEPS + 1):
+                mean += sums[0, row, np.uint64(step + near)] * share
+                power += sums[1, row, np.uint64(step + near)] * share
+            spread = max(power - mean * mean, power * np.float32(1e-5))
+            gain = np.float32(_LIMITER_GAIN) / np.sqrt(spread + np.float32(1e-30))
+            start = np.uint64((step + _NEAR_STEPS) * _STEP - 1)
+            for k in range(_STEP):
+                before = min(max((keying[row, start + np.uint64(k)] - mean) * gain, -one), one)
+                after = min(max((keying[row, start + np.uint64(k + 2)] - mean) * gain, -one), one)
+                real += (after - before) * (after - before) * _COSINES[k]
+                imaginary -= (after - before) * (after - before) * _SINES[k]
+        tone[0, step], tone[1, step] = real, imaginary
 
 
 @kernel
