@@ -1,0 +1,1 @@
+"""An emulated satellite and its radio channel, driven by a mission definition and free of I/O."""
