@@ -15,7 +15,7 @@ from satcom.protocols.ax25.frame import Frame, Kind, encode
 from satcom.protocols.ax25.inbound import Inbound
 from satcom.protocols.ax25.outbound import Outbound, Piece
 from satcom.protocols.ax25.settings import LinkSettings
-from satcom.protocols.ax25.turns import Turns
+from satcom.protocols.ax25.turns import Turns, closes_burst
 from satcom.protocols.ax25.xid import Recovery
 
 _WINDOW_BEFORE_XID = 32
@@ -57,6 +57,9 @@ class Connection:
         self._status_changed = False
         self._final_sent = False
         self._peer_closes_bursts = False
+        # The I frames heard since our last turn.
+        self._heard_frames = self._heard_bytes = self._delivered_before = 0
+        self._heard_closing = False
 
     @property
     def used(self) -> bool:
@@ -70,6 +73,14 @@ class Connection:
     def unfinished(self) -> bool:
         """Whether the peer must be polled if it stays silent."""
         return bool(self.outbound.unacknowledged or (self.peer_paused and self.outbound.pending))
+
+    @property
+    def peer_drained(self) -> bool:
+        """Whether the peer's last burst came whole and stopped short of every limit, so that none follows."""
+        settings, inbound = self._settings, self.inbound
+        whole = self._heard_frames == inbound.delivered - self._delivered_before and not inbound.missing
+        short = 8 * self._heard_bytes < settings.burst_s * settings.bit_rate / 2
+        return self._heard_closing and whole and short and 0 < self._heard_frames < self.outbound.window
 
     @property
     def due_at(self) -> float | None:
@@ -86,7 +97,7 @@ class Connection:
             modulo=self.modulo,
             max_info_bytes=settings.max_payload_bytes,
             window=settings.window_at(self.modulo),
-            ack_timer_ms=round(1000 * self._turns.courtesy_wait_s),
+            ack_timer_ms=round(1000 * self._turns.least_wait_s),
             retries=settings.retries,
         )
 
@@ -108,7 +119,7 @@ class Connection:
             modulo=self.modulo,
             max_info_bytes=outbound.max_info_bytes,
             window=outbound.window,
-            ack_timer_ms=round(1000 * max(self.least_wait_s, self._turns.courtesy_wait_s)),
+            ack_timer_ms=round(1000 * max(self.least_wait_s, self._turns.least_wait_s)),
             retries=self.retries,
         )
 
@@ -137,6 +148,7 @@ class Connection:
         self.confirmed = True
         self.poll_due = False
         self.awaiting &= crossed
+        self._heard_closing = closes_burst(frame)
         self._find_losses(frame, now)
         if frame.command and frame.poll and not (crossed and self._final_sent):
             self.final_due = True
@@ -183,6 +195,8 @@ class Connection:
             self._final_sent = self.final_due
             self.final_due = self.inbound.reject_due = self._status_changed = False
             self.report_at = None
+            self._heard_frames = self._heard_bytes = 0
+            self._delivered_before = self.inbound.delivered
         self.poll_due = False
         expecting = bool(polling or sent)
         self.awaiting |= polling or (expecting and not self._settings.full_duplex)
@@ -205,6 +219,8 @@ class Connection:
 
     def _hear_information(self, frame: Frame, now: float) -> list[Received]:
         self._peer_closes_bursts |= frame.poll
+        self._heard_frames += 1
+        self._heard_bytes += len(frame.info)
         if not self._settings.full_duplex:
             self.report_at = now + self._settings.ack_delay_s
         elif self.report_at is None:
@@ -255,7 +271,7 @@ class Connection:
     def _write_information(self, burst: Burst, now: float, poll: bool) -> list[Piece]:
         settings = self._settings
         # In full duplex a report may wait for the peer's transmitter, or behind one of its frames.
-        settled_s = self._turns.start_of_burst(now) + settings.turnaround_s + self._turns.frames_s(1)
+        settled_s = self._turns.start_of_burst(now) + self._turns.least_wait_s
         sent: list[tuple[int, Piece]] = []
         for ns, piece in self.outbound.due():
             frame = self._information(ns, piece)
@@ -265,9 +281,25 @@ class Connection:
             self.outbound.sent(piece)
             piece.settled_s = settled_s + burst.bits / settings.bit_rate
             sent.append((ns, piece))
+        pieces = [piece for _, piece in sent]
+        if self.inbound.selective and self._turns.poor and not settings.full_duplex:
+            sent += self._repeat_oldest(burst, sent)
         if sent and poll:
             burst.replace_last(self._information(*sent[-1], poll=True))
-        return [piece for _, piece in sent]
+        return pieces
+
+    def _repeat_oldest(self, burst: Burst, sent: list[tuple[int, Piece]]) -> list[tuple[int, Piece]]:
+        """Where a turn has time to spare, a second copy is cheaper than the round trip that it may save."""
+        settings = self._settings
+        limit_bits = burst.bits + max(settings.turnaround_s, settings.frame_s) * settings.bit_rate
+        for count, (ns, piece) in enumerate(sent):
+            frame = self._information(ns, piece)
+            if burst.bits + frame_bits(frame) > limit_bits or not (
+                burst.within_turn(frame) and burst.add(frame)
+            ):
+                return sent[:count]
+            self._counters.retransmissions += 1
+        return sent
 
     def _close(self, burst: Burst, frames: list[bytes]) -> None:
         burst.reserved_bits = 0

@@ -1,7 +1,6 @@
 """A station's end of an AX.25 connected-mode link: calling, accepting, releasing and the timer."""
 
 import math
-from collections import deque
 
 from satcom.protocols.ax25 import segments, xid
 from satcom.protocols.ax25.address import Address, FrameError
@@ -28,21 +27,18 @@ from satcom.protocols.ax25.frame import (
     encode,
     overhear,
 )
+from satcom.protocols.ax25.outbox import Outbox
 from satcom.protocols.ax25.settings import LinkSettings
-from satcom.protocols.ax25.turns import Turns
-
-MAX_QUEUED_UI = 256
+from satcom.protocols.ax25.turns import NEVER_CLOSING, Turns, closes_burst
 
 _NUMBERED = (Kind.I, *SUPERVISORY)
 _CALLS = (Kind.SABM, Kind.SABME)
-_NEVER_CLOSING = (Kind.UI, Kind.XID, Kind.TEST)
-_MAX_REPLIES = 8
 _DISC_RETRIES = 3
-_OVERHEARD_WAIT_FRAMES = 3
+_HASTY_CALLS = 3
 
 
 class Link:
-    """Give it every frame heard. After that, after any request, and at `deadline`: `poll`, then `transmit`."""
+    """Give it every frame heard. After a frame or a request, and at `deadline`: `poll`, then `transmit`."""
 
     def __init__(self, local: Address, settings: LinkSettings) -> None:
         self.local = local
@@ -54,18 +50,16 @@ class Link:
         self._modulo = settings.modulo
         self._connection: Connection | None = None
         self._early: list[tuple[bytes, int]] = []
-        self._unnumbered: deque[bytes] = deque()
-        self._replies: deque[bytes] = deque(maxlen=_MAX_REPLIES)
+        self._outbox = Outbox()
         self._request_due = False
         self._request_sent = False
+        self._late_answer_heard = False
         self._xid_tries = 0
         self._tries = 0
         self._timer_at: float | None = None
         self._paused = False
-        self._silenced = False
         self._now = 0.0
         self._offered_at = -math.inf
-        self._links_overheard_until = -math.inf
 
     @property
     def state(self) -> LinkState:
@@ -97,7 +91,7 @@ class Link:
         if not (connection and connection.may_send) or self._now < self._turns.clear_at:
             return 0
         burst_bits = self.settings.burst_s * self.settings.bit_rate
-        return connection.outbound.room(burst_bits - sum(map(frame_bits, self._unnumbered)))
+        return connection.outbound.room(burst_bits - self._outbox.bits)
 
     @property
     def deadline(self) -> float | None:
@@ -115,10 +109,13 @@ class Link:
 
     def connect(self, remote: Address, now: float) -> None:
         """Call a station. Any connection that exists is dropped, with its data."""
+        if remote == self.local:
+            raise LinkError(f"{remote} cannot call itself: the two ends need different callsigns or SSIDs")
+        # An address that cannot be written is refused now, not at the first turn.
         encode(Frame(remote, self.local))
         self._touch(now)
-        self._silenced = False
-        self._replies.clear()
+        self._outbox.silenced = False
+        self._outbox.replies.clear()
         self._call(remote, self.settings.modulo)
 
     def disconnect(self, now: float) -> None:
@@ -131,9 +128,9 @@ class Link:
     def abort(self) -> None:
         """Forget the connection and all that waits to be sent. No frame and no event follows."""
         self._forget()
-        self._unnumbered.clear()
-        self._replies.clear()
-        self._silenced = not self.settings.accept
+        self._outbox.frames.clear()
+        self._outbox.replies.clear()
+        self._outbox.silenced = not self.settings.accept
 
     def send(self, payload: bytes, pid: int = PID_NO_LAYER_3) -> None:
         if self._state not in (LinkState.CONNECTING, LinkState.CONNECTED):
@@ -152,10 +149,8 @@ class Link:
 
     def send_ui(self, frame: bytes) -> None:
         """Queue an encoded frame for the next turn, ahead of I frames, whether connected or not."""
-        if len(self._unnumbered) >= MAX_QUEUED_UI:
-            raise LinkError(f"{MAX_QUEUED_UI} frames already wait for the channel")
         self._touch(self._now)
-        self._unnumbered.append(bytes(frame))
+        self._outbox.add(bytes(frame))
 
     def send_test(self, remote: Address, info: bytes = b"") -> None:
         """Ask a station, connected or not, to echo `info`. It is sent once; `Echoed` is the answer."""
@@ -181,13 +176,18 @@ class Link:
             return []
         if heard.source == self._remote and heard.kind in _NUMBERED and self._connection:
             return self._hear_numbered(self._connection, heard, start_s, now)
-        if self._answers_request(heard):
+        if self._answers_earlier_call(heard, start_s):
+            self._late_answer_heard = True
+            self._turns.answered_late()
+            self._overheard(heard, start_s, now)
+            return []
+        if self._answers_request(heard) or (heard.kind is Kind.TEST and not heard.command):
             self._turns.answered(now)
-        if heard.kind in _NEVER_CLOSING or not (heard.source == self._remote or self._accepts(heard)):
+        if heard.kind in NEVER_CLOSING or not (heard.source == self._remote or self._accepts(heard)):
             self._overheard(heard, start_s, now)
         elif not self._held_back(start_s, now):
             stray = heard.kind is Kind.UA and self._state is LinkState.CONNECTED
-            closes = _closes_burst(heard) and not stray
+            closes = closes_burst(heard) and not stray
             self._turns.heard_peer(now, 0.0 if closes else self._turns.mid_burst_wait_s)
         return self._hear_command(heard, now) if heard.command else self._hear_response(heard, now)
 
@@ -220,15 +220,14 @@ class Link:
             return []
         lead_s = max(turns.start_of_burst(now) - now, settings.turnaround_s)
         burst = Burst((max_airtime_s - lead_s) * settings.bit_rate, settings.burst_s * settings.bit_rate)
-        self._write_unnumbered(burst)
-        replied = bool(self._replies)
-        while self._replies and burst.add(self._replies[0]):
-            self._replies.popleft()
-        expecting = not self._replies and self._write_link_frames(burst, now, replied)
+        replied = bool(self._outbox.replies)
+        peer_may_follow = self._remote and not (self._connection and self._connection.peer_drained)
+        self._outbox.write(burst)
+        expecting = not self._outbox.replies and self._write_link_frames(burst, now, replied)
         if not burst.frames:
             return []
 
-        listen_s = turns.courtesy_wait_s if self._remote else 0.0
+        listen_s = turns.courtesy_wait_s if peer_may_follow else 0.0
         if expecting:
             listen_s = self._wait_s()
         turns.sent(now, burst.bits / settings.bit_rate, listen_s)
@@ -245,7 +244,7 @@ class Link:
 
     @property
     def _due_at(self) -> float | None:
-        if self._unnumbered or self._replies or self._request_due:
+        if self._outbox.frames or self._outbox.replies or self._request_due:
             return 0.0
         connection = self._established
         return connection.due_at if connection else None
@@ -266,7 +265,7 @@ class Link:
         wait_s = self._turns.call_wait_s
         if connection:
             wait_s = max(self._turns.answer_wait_s, connection.least_wait_s)
-        elif self._tries > 2:
+        elif self._tries >= _HASTY_CALLS:
             wait_s = self._turns.answer_wait_s
         return wait_s + self._turns.backoff_s(self._tries)
 
@@ -277,11 +276,6 @@ class Link:
             self._timer_at = max(now, self._turns.busy_until) + self._wait_s()
         else:
             self._timer_at = now + self.settings.idle_s * (1.5 if self.settings.accept else 1)
-
-    def _write_unnumbered(self, burst: Burst) -> None:
-        queue = self._unnumbered
-        while queue and (not burst.frames or burst.within_turn(queue[0])) and burst.add(queue[0]):
-            queue.popleft()
 
     def _write_link_frames(self, burst: Burst, now: float, replied: bool) -> bool:
         """Returns whether an answer must follow."""
@@ -325,34 +319,19 @@ class Link:
         return held
 
     def _overheard(self, frame: Frame | None, start_s: float, now: float) -> None:
-        """Learn how long the channel stays busy from a frame that is no part of our connection's flow."""
-        turns = self._turns
-        linked = frame is not None and frame.kind is not Kind.UI
-        if linked:
-            self._links_overheard_until = now + 2 * self.settings.burst_s
-        if frame is not None and frame.kind is Kind.TEST and not frame.command:
-            turns.answered(now)
-        if (linked or self._remote) and self._held_back(start_s, now):
-            return
-        if frame is None or frame.kind in _NEVER_CLOSING:
-            # A beacon may open a burst, but only where there is a connection to carry.
-            if self._state is LinkState.CONNECTED or now < self._links_overheard_until:
-                turns.heard_other(now, turns.mid_burst_wait_s)
-        elif not _closes_burst(frame):
-            turns.heard_other(now, max(turns.frames_s(_OVERHEARD_WAIT_FRAMES), turns.mid_burst_wait_s))
-        elif self._state is not LinkState.CONNECTED and self._remote in (None, frame.source):
-            # The satellite has finished with another station, and is listening.
-            turns.heard_peer(now, 0.0)
-        else:
-            turns.heard_other(now, turns.courtesy_wait_s)
+        # On a mission without connections, beacons may well come from a transmitter that never stops.
+        beacon = frame is None or frame.kind is Kind.UI
+        if (beacon and self._remote is None) or not self._held_back(start_s, now):
+            self._turns.overheard(frame, now, self._remote, self._state is LinkState.CONNECTED)
 
     def _hear_numbered(self, connection: Connection, frame: Frame, start_s: float, now: float) -> list[Event]:
         if not connection.in_sequence(frame):
             return self._reset()
+        self._turns.measure(now - start_s)
         connection.acknowledge(frame, now)
         crossed = self._held_back(start_s, now)
         if not crossed:
-            self._turns.heard_peer(now, 0.0 if _closes_burst(frame) else self._turns.mid_burst_wait_s)
+            self._turns.heard_peer(now, 0.0 if closes_burst(frame) else self._turns.mid_burst_wait_s)
         events: list[Event] = [*connection.hear(frame, now, crossed)]
         if connection.inbound.reassembler.broken:
             return events + self._reset()
@@ -371,17 +350,26 @@ class Link:
         asked = self._request_sent and frame.source == self._remote
         return asked and frame.kind in (Kind.UA, Kind.DM, Kind.FRMR)
 
+    def _answers_earlier_call(self, frame: Frame, start_s: float) -> bool:
+        """A UA that began before our repeated call ended is void: that call will reset the peer again.
+
+        It is believed only once, because a modem that is faster than its settings looks the same.
+        """
+        repeated = self._state is LinkState.CONNECTING and self._tries > 0 and not self._late_answer_heard
+        early = frame.kind is Kind.UA and self._turns.overlaps(start_s)
+        return repeated and early and self._answers_request(frame)
+
     def _hear_command(self, frame: Frame, now: float) -> list[Event]:
         ours = frame.source == self._remote
         connection = self._established if ours else None
         if self._accepts(frame):
             return self._accept(frame, now)
         if frame.kind is Kind.TEST:
-            self._reply(frame, Kind.TEST, frame.info)
+            self._outbox.reply(frame, Kind.TEST, frame.info)
         elif frame.kind is Kind.XID:
             self._answer_xid(frame, connection)
         elif frame.kind is Kind.DISC and ours and self._state is not LinkState.CONNECTING:
-            self._reply(frame, Kind.UA)
+            self._outbox.reply(frame, Kind.UA)
             return self._end(Reason.CLOSED_BY_PEER if connection else Reason.REQUESTED)
         elif frame.kind in (Kind.UA, Kind.DM, Kind.FRMR):
             # Stations from before version 2.0 do not mark their responses.
@@ -389,7 +377,7 @@ class Link:
         elif frame.kind is Kind.UI and frame.poll and connection:
             connection.final_due, connection.report_at = True, now
         elif frame.kind in _CALLS or frame.kind is Kind.DISC or (frame.poll and not ours):
-            self._reply(frame, Kind.DM)
+            self._outbox.reply(frame, Kind.DM)
             if connection:
                 return self._end(Reason.CLOSED_BY_PEER)
         return []
@@ -409,20 +397,20 @@ class Link:
             return self._end(Reason.CLOSED_BY_PEER)
         elif frame.kind is Kind.FRMR and frame.info[:1] in (b"\xaf", b"\xbf"):
             self._xid_tries = 0
-        elif frame.kind is Kind.FRMR or (frame.kind is Kind.UA and connection.used):
+        elif frame.kind is Kind.FRMR:
             return self._reset()
+        elif frame.kind is Kind.UA:
+            # The peer has begun afresh. That matters only if frames were already counted.
+            self._turns.answered_late()
+            return self._reset() if connection.used else []
         return []
 
     def _hear_answer(self, frame: Frame, now: float) -> list[Event]:
         if self._state is LinkState.DISCONNECTING:
             return self._end(Reason.REQUESTED)
         if frame.kind is Kind.UA:
-            early = self._early
-            connection = self._establish(frame.source, self._modulo, now)
-            connection.confirmed = True
+            self._establish(frame.source, self._modulo, now).confirmed = True
             self._xid_tries = self.settings.retries if self._modulo == 128 else 0
-            for payload, pid in early:
-                connection.outbound.add(payload, pid)
             return [Connected(frame.source, self._modulo)]
         if self._modulo == 8:
             return self._end(Reason.REFUSED)
@@ -433,7 +421,9 @@ class Link:
     def _answer_xid(self, frame: Frame, connection: Connection | None) -> None:
         settings = self.settings
         scratch = Connection(self.local, frame.source, settings.modulo, settings, self._turns, self.counters)
-        self._reply(frame, Kind.XID, xid.encode((connection or scratch).agree(self._parameters(frame))))
+        self._outbox.reply(
+            frame, Kind.XID, xid.encode((connection or scratch).agree(self._parameters(frame)))
+        )
 
     def _parameters(self, frame: Frame) -> xid.Parameters:
         try:
@@ -442,27 +432,29 @@ class Link:
             self.counters.frames_unreadable += 1
             return xid.Parameters()
 
-    def _reply(self, command: Frame, kind: Kind, info: bytes = b"") -> None:
-        reply = encode(Frame(command.source, self.local, kind, info=info, command=False, poll=command.poll))
-        if not self._silenced and reply not in self._replies:
-            self._replies.append(reply)
-
     def _accept(self, frame: Frame, now: float) -> list[Event]:
+        modulo = 128 if frame.kind is Kind.SABME else 8
+        self._outbox.replies.clear()
+        self._outbox.reply(frame, Kind.UA)
+        connection = self._established
+        if connection and not connection.confirmed and (frame.source, modulo) == (self._remote, self._modulo):
+            # Our UA was lost. No frame has been numbered yet, so there is nothing to reset.
+            connection.awaiting = connection.poll_due = False
+            self._watch(connection, now)
+            return []
         events = self._end(Reason.TAKEN_OVER) if self._remote != frame.source else []
-        early = self._early
-        connection = self._establish(frame.source, 128 if frame.kind is Kind.SABME else 8, now)
-        for payload, pid in early:
-            connection.outbound.add(payload, pid)
-        self._replies.clear()
-        self._reply(frame, Kind.UA)
-        return [*events, Connected(frame.source, self._modulo)]
+        self._establish(frame.source, modulo, now)
+        return [*events, Connected(frame.source, modulo)]
 
     def _establish(self, remote: Address, modulo: int, now: float) -> Connection:
+        early = self._early
         self._forget()
         self._state, self._remote, self._modulo = LinkState.CONNECTED, remote, modulo
-        self._turns.forget_losses()
+        self._turns.forget_peer()
         self._connection = Connection(self.local, remote, modulo, self.settings, self._turns, self.counters)
         self._connection.pause(self._paused, now)
+        for payload, pid in early:
+            self._connection.outbound.add(payload, pid)
         self.counters.connections += 1
         self._watch(self._connection, now)
         return self._connection
@@ -494,10 +486,6 @@ class Link:
     def _forget(self) -> None:
         self._state, self._remote, self._connection = LinkState.DISCONNECTED, None, None
         self._early = []
-        self._request_due = self._request_sent = False
+        self._request_due = self._request_sent = self._late_answer_heard = False
         self._tries = self._xid_tries = 0
         self._timer_at = None
-
-
-def _closes_burst(frame: Frame) -> bool:
-    return frame.poll or frame.kind not in (Kind.I, Kind.SREJ)

@@ -85,8 +85,8 @@ class Network:
 
     def _step(self):
         for delivery in self.channel.poll(self.now):
-            node = self.nodes[delivery.node]
-            if node.hears is None or node.hears(overhear(delivery.frame)):
+            node = self.nodes.get(delivery.node)
+            if node and (node.hears is None or node.hears(overhear(delivery.frame))):
                 node.note(node.link.receive(delivery.frame, self.now), self.now)
         for name, node in self.nodes.items():
             node.note(node.link.poll(self.now), self.now)
