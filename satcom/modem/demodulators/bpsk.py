@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from satcom.modem.arrays import Complexes, Floats
+from satcom.modem.arrays import Complexes, Doubles, Floats
 from satcom.modem.compiled import kernel
 from satcom.modem.demodulators.carrier import CarrierFinder
 from satcom.modem.demodulators.symbols import Symbols
 from satcom.modem.dsp.buffers import Lockstep, Overlap
 from satcom.modem.dsp.clock import SAMPLES_PER_SYMBOL, SymbolClock
 from satcom.modem.dsp.equaliser import Equaliser
-from satcom.modem.dsp.resampler import Resampler, join_complex, low_pass
+from satcom.modem.dsp.resampler import ComplexResampler, join_complex, low_pass
 from satcom.modem.dsp.tracker import ToneTracker
 
 _CUTOFF_BAUDS = 0.56
@@ -38,7 +38,7 @@ class BpskDemodulator:
         pulse = low_pass(_CUTOFF_BAUDS * baud, span_s)
         self._baud = baud
         self._carrier = CarrierFinder(sample_rate_hz, baud)
-        self._resamplers = [Resampler(sample_rate_hz, SAMPLES_PER_SYMBOL * baud, pulse, span_s) for _ in "IQ"]
+        self._resampler = ComplexResampler(sample_rate_hz, SAMPLES_PER_SYMBOL * baud, pulse, span_s)
         self._clock = SymbolClock(2, reach_symbols=128 * patience, memory_symbols=320 * patience)
         self._overlap = Overlap[np.complex64](_LEVEL_REACH, _LEVEL_REACH, _STEP)
         self._tracker = ToneTracker(max_frequency=2 * _MAX_RESIDUE * _STEP, reach=10, memory=24, hop=1)
@@ -49,8 +49,7 @@ class BpskDemodulator:
         self._output = Lockstep()
 
     def feed(self, samples: Floats) -> list[Symbols]:
-        parts = zip(self._resamplers, self._carrier.feed(samples), strict=True)
-        signal = np.array([resampler.feed(part) for resampler, part in parts])
+        signal = np.array(self._resampler.feed(*self._carrier.feed(samples)))
         times, starts, centres = self._clock.feed(signal, signal)
 
         window, count = self._overlap.push(np.array((join_complex(*centres), join_complex(*starts))))
@@ -64,7 +63,7 @@ class BpskDemodulator:
         times, *soft = self._output.push(times, rows[0], self._equaliser.feed(rows), quick)
         return [Symbols(times / self._baud, np.array(soft))]
 
-    def _turns(self, doubled_phases: np.ndarray) -> Floats:
+    def _turns(self, doubled_phases: Doubles) -> Floats:
         """The carrier's phase at each symbol, in radians, from twice that phase at each step."""
         window, count = self._phases.push(doubled_phases)
         slopes = (window[2:] - window[:-2])[:count, None] / 2

@@ -7,6 +7,7 @@ import numpy as np
 from satcom.modem.arrays import Complexes, Doubles, Floats, Integers
 from satcom.modem.compiled import kernel
 from satcom.modem.dsp.buffers import Overlap
+from satcom.modem.dsp.mixer import Mixer
 
 _WINDOW_SYMBOLS = 320
 _HOPS_PER_WINDOW = 4
@@ -34,19 +35,17 @@ class CarrierFinder:
         arch = np.sin(np.pi * (np.arange(self._band) + 0.5) / self._band)
         self._shape = np.minimum(2 * arch, 1).astype(np.float32)
         self._squared_size = _fast_size(2 * self._band)
-        self._cycles = 0.0
+        self._mixer = Mixer(self._hop)
         self._carrier = size / 4
 
     def feed(self, samples: Floats) -> tuple[Floats, Floats]:
         """Return the real and imaginary parts of the shifted signal."""
         window, count = self._overlap.push(samples)
-        real, imaginary = np.empty(count, np.float32), np.empty(count, np.float32)
+        carriers = np.zeros(0)
         if count:
             frames = np.lib.stride_tricks.sliding_window_view(window, self._size)[: count : self._hop]
             carriers = self._carriers(frames * self._taper) / self._size
-            middle = window[(self._size - self._hop) // 2 :]
-            self._cycles = _mix(middle, carriers, self._hop, self._cycles, real, imaginary)
-        return real, imaginary
+        return self._mixer.feed(window[(self._size - self._hop) // 2 :], carriers)
 
     def _carriers(self, frames: Floats) -> Doubles:
         """Each frame's carrier, in bins."""
@@ -122,26 +121,3 @@ def _choose_bands(spectra: Complexes, cell: int, shape: Floats, bands: Complexes
             for k in range(max(first, 0), min(first + len(shape), len(sizes))):
                 gain = min(np.float32(1), limits[k // cell] / (sizes[k] + np.float32(1e-30)))
                 bands[frame, candidate, k - first] = spectra[frame, k] * (gain * shape[k - first] * scale)
-
-
-@kernel
-def _mix(
-    samples: Floats, carriers: Doubles, hop: int, cycles: float, real: Floats, imaginary: Floats
-) -> float:
-    lanes = 8
-    cosines, sines = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
-    for index in range(len(carriers)):
-        turn = -2 * np.pi * carriers[index]
-        for lane in range(lanes):
-            angle = -2 * np.pi * cycles + turn * lane
-            cosines[lane], sines[lane] = np.cos(angle), np.sin(angle)
-        step_cosine, step_sine = np.float32(np.cos(turn * lanes)), np.float32(np.sin(turn * lanes))
-        end = (index + 1) * hop
-        for start in range(index * hop, end, lanes):
-            for lane in range(min(lanes, end - start)):
-                at, cosine, sine = np.uint64(start + lane), cosines[lane], sines[lane]
-                real[at], imaginary[at] = samples[at] * cosine, samples[at] * sine
-                cosines[lane] = cosine * step_cosine - sine * step_sine
-                sines[lane] = cosine * step_sine + sine * step_cosine
-        cycles = (cycles + carriers[index] * hop) % 1
-    return cycles

@@ -73,8 +73,8 @@ class ComplexResampler:
         self._real = Resampler(rate_in_hz, rate_out_hz, pulse, span_s)
         self._imaginary = Resampler(rate_in_hz, rate_out_hz, pulse, span_s)
 
-    def feed(self, samples: Complexes) -> Complexes:
-        return join_complex(self._real.feed(samples.real), self._imaginary.feed(samples.imag))
+    def feed(self, real: Floats, imaginary: Floats) -> tuple[Floats, Floats]:
+        return self._real.feed(real), self._imaginary.feed(imaginary)
 
 
 def join_complex(real: Floats, imaginary: Floats) -> Complexes:

@@ -1,0 +1,143 @@
+"""NOAA's Automatic Picture Transmission: two lines a second, as the amplitude of a 2400 Hz tone."""
+
+import numpy as np
+
+from satcom.errors import InputError
+from satcom.modem.arrays import Floats, Octets
+from satcom.modem.dsp.buffers import Tape
+from satcom.modem.dsp.resampler import BandResampler, low_pass
+from satcom.modem.dsp.samples import clean_blocks
+from satcom.modem.signals import check_sample_rate
+
+SUBCARRIER_HZ = 2400
+WORDS_PER_S = 4160
+LINE_WORDS = 2080
+# Each half of a line opens with its sync: seven cycles at 1040 Hz for channel A, and at 832 Hz for B.
+SYNC_A = np.array([0] * 4 + [1, 1, 0, 0] * 7 + [0] * 7)
+SYNC_B = np.array([0] * 4 + [1, 1, 1, 0, 0] * 7)
+MAX_MINUTES = 60
+_MIN_SAMPLE_RATE_HZ = 8000
+_PER_WORD = 2
+_LINE = LINE_WORDS * _PER_WORD
+_SYNC = len(SYNC_A) * _PER_WORD
+# Lines are placed a batch at a time, by the syncs of a longer stretch.
+_BATCH_LINES, _SURVEY_LINES = 6, 16
+_MAX_RATE_ERROR = 0.005
+# The least correlation with the syncs: on average over a stretch, and for a line to be placed alone.
+_LOCKED, _CLEAR = 0.2, 0.55
+
+
+class AptReceiver:
+    """Collects lines. How the stream is cut into blocks changes nothing."""
+
+    def __init__(self, sample_rate_hz: float) -> None:
+        check_sample_rate(sample_rate_hz)
+        if sample_rate_hz < _MIN_SAMPLE_RATE_HZ:
+            raise InputError(
+                f"apt needs a sample rate of {_MIN_SAMPLE_RATE_HZ} Hz or more, not {sample_rate_hz:g}"
+            )
+        span_s = 0.005
+        pulse = low_pass(min(WORDS_PER_S / 2, sample_rate_hz / 2 - SUBCARRIER_HZ), span_s)
+        self._resampler = BandResampler(sample_rate_hz, WORDS_PER_S * _PER_WORD, pulse, span_s, SUBCARRIER_HZ)
+        self._tape = Tape(np.zeros(_LINE, np.float32))
+        self._next = 0.0
+        self._period = float(_LINE)
+        self._locked = False
+        self._lines: list[Floats] = []
+        self._synced: list[bool] = []
+        # When the picture's first line began.
+        self.offset_s = 0.0
+
+    def feed(self, samples: Floats) -> None:
+        for block in clean_blocks(samples):
+            self._tape.append(np.abs(self._resampler.feed_band(block)))
+            while self._tape.end >= self._next + (_SURVEY_LINES + 2) * _LINE:
+                self._place_lines(_SURVEY_LINES)
+
+    def picture(self) -> Octets:
+        """End the stream. Return both channels side by side, from the first line in sync to the last."""
+        end = self._tape.end
+        self._tape.append(np.zeros(3 * _LINE, np.float32))
+        while (count := int((end - self._next) / _LINE + 0.5)) > 0:
+            if not self._place_lines(min(count, _SURVEY_LINES), end + _SYNC):
+                break
+        if not self._lines:
+            return np.zeros((0, LINE_WORDS), np.uint8)
+        lines = self._lines[: len(self._synced) - self._synced[::-1].index(True)]
+        sample = np.array([line[::7] for line, synced in zip(lines, self._synced, strict=False) if synced])
+        black, white = np.percentile(sample, (0.5, 99.5))
+        gain = 255 / max(white - black, 1e-20)
+        return np.array([np.clip((line - black) * gain, 0, 255).round().astype(np.uint8) for line in lines])
+
+    def _place_lines(self, survey_lines: int, end: float = np.inf) -> bool:
+        # Once locked, the next line is expected in the middle of the search.
+        origin = round(self._next) - (_LINE // 2 if self._lines else _SYNC // 2)
+        envelope = self._tape.between(origin, origin + (survey_lines + 2) * _LINE)
+        match = _sync_correlation(envelope)
+        first, period, score = self._survey(match, survey_lines)
+        # Few lines can agree by chance, so they must agree better.
+        self._locked = score > max(_LOCKED, 0.7 / np.sqrt(survey_lines))
+        if self._locked:
+            self._period = period
+        else:
+            first = self._next - origin
+        for line in range(min(_BATCH_LINES, survey_lines)):
+            start, clear = _refine(match, first + line * self._period)
+            if origin + start + self._period > end:
+                return False
+            if self._lines or self._locked or clear:
+                self._keep(envelope, start, self._locked or clear, origin)
+            self._next = origin + start + self._period
+        self._tape.forget_before(int(self._next) - _LINE)
+        return True
+
+    def _survey(self, match: Floats, lines: int) -> tuple[float, float, float]:
+        """The first sync's place and the line period that together fit best, and how well."""
+        reach = 0.5 if self._locked else _MAX_RATE_ERROR * _LINE
+        middle = self._period if self._locked else _LINE
+        periods = middle + np.linspace(-reach, reach, 2 * int(reach * lines) + 1)
+        best = (0.0, self._period, 0.0)
+        for period in periods.tolist() if lines > 1 else [self._period]:
+            total = np.zeros(_LINE, np.float32)
+            for line in range(lines):
+                total += match[round(line * period) :][:_LINE]
+            if total.max() / lines > best[2]:
+                best = (float(total.argmax()), period, float(total.max() / lines))
+        return best
+
+    def _keep(self, envelope: Floats, start: float, synced: bool, origin: int) -> None:
+        if len(self._lines) >= MAX_MINUTES * 120:
+            raise InputError(f"an APT picture is at most {MAX_MINUTES} minutes long")
+        if not self._lines:
+            self.offset_s = max(0.0, origin + start) / (WORDS_PER_S * _PER_WORD)
+        centres = start + (_PER_WORD - 1) / 2 + np.arange(LINE_WORDS) * (self._period / LINE_WORDS)
+        self._lines.append(np.interp(centres, np.arange(len(envelope)), envelope).astype(np.float32))
+        self._synced.append(synced)
+
+
+def _sync_correlation(envelope: Floats) -> Floats:
+    """For each place, the mean correlation of a line that began there with its two syncs."""
+    values = envelope.astype(np.float64)
+    means = np.convolve(values, np.ones(_SYNC) / _SYNC, "valid")
+    powers = np.convolve(values**2, np.ones(_SYNC) / _SYNC, "valid")
+    spreads = np.sqrt(np.maximum(powers - means**2, 1e-4 * powers) + 1e-30)
+    a, b = (
+        np.correlate(values, np.repeat((sync - sync.mean()) / sync.std(), _PER_WORD) / _SYNC) / spreads
+        for sync in (SYNC_A, SYNC_B)
+    )
+    # A sample rate that is off moves sync B a little from the half line.
+    near = np.lib.stride_tricks.sliding_window_view(b[_LINE // 2 - 2 :], 5).max(axis=1)
+    match: Floats = ((a[: len(near)] + near) / 2).astype(np.float32)
+    return match
+
+
+def _refine(match: Floats, expected: float) -> tuple[float, bool]:
+    """Let a clear sync place its own line, which follows a recording that dropped samples."""
+    first = max(1, round(expected) - _LINE // 2)
+    peak = first + int(match[first : min(first + _LINE, len(match) - 1)].argmax())
+    below, top, above = match[peak - 1 : peak + 2].tolist()
+    # The sync repeats every four words, so a peak elsewhere must be clearly the better.
+    rival = 0 if abs(peak - expected) < _PER_WORD else match[min(round(expected), len(match) - 1)] + 0.3
+    if top < max(_CLEAR, rival, below, above):
+        return expected, False
+    return peak + (above - below) / (2 * max(2 * top - above - below, 1e-9)), True

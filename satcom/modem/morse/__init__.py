@@ -1,0 +1,1 @@
+"""Morse: tone, keying, timing, text and beacon templates."""
