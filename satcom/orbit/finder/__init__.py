@@ -1,0 +1,1 @@
+"""Pass finding. Read `ephemeris`, `visibility`, `horizon` and `search`, in that order."""
