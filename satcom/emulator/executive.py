@@ -1,6 +1,8 @@
 """Runs instructions at most once, and keeps track of diagnostics."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from satcom.definition import Command, Diagnostic, Subsystem, Value
 from satcom.emulator.spacecraft import Execution, Spacecraft
@@ -9,6 +11,19 @@ from satcom.protocols.incp import messages
 from satcom.protocols.incp.messages import Message, Progress, Reason, Status
 
 Instruction = messages.Function | messages.Diagnostic
+
+MAX_TAGGED = 1024
+# The first status that is a mission's own: the command ran, and its `emulate` could not be worked out.
+FAILED = 16
+
+
+class Tagged(NamedTuple):
+    """A command that waits for the onboard second `execute_at`."""
+
+    execute_at: int
+    instruction: int
+    command: Command
+    arguments: bytes
 
 
 @dataclass
@@ -20,31 +35,32 @@ class _Run:
 
 
 class Executive:
-    """The record of outcomes and the time-tagged commands survive a reboot. Diagnostics do not."""
+    """The record of outcomes and the time-tagged commands survive a reboot. Diagnostics do not.
+
+    `commit` is called whenever they change, and always before an instruction runs.
+    """
 
     def __init__(self, craft: Spacecraft) -> None:
         self.highest_instruction = 0
         self.diagnostic_slowdown = 1.0
+        self.outcomes: dict[int, Message] = {}
+        self.tagged: list[Tagged] = []
+        self.commit: Callable[[], None] = lambda: None
         self._craft = craft
-        self._outcomes: dict[int, Message] = {}
-        self._tagged: list[tuple[int, int, Command, dict[str, Value]]] = []
         self._runs: dict[tuple[int | None, int], _Run] = {}
 
     def perform(self, subsystem: Subsystem, instruction: Instruction, now: float) -> Message:
         """Answer a repeat from the record; run anything else, and record how it went."""
         number = instruction.instruction
-        if number not in self._outcomes:
-            if isinstance(instruction, messages.Function):
-                outcome = self._call(subsystem, instruction, now)
-            else:
-                outcome = self._start(subsystem, instruction, now)
-            self._outcomes[number] = (
-                messages.InstructionRefusal(number, outcome) if isinstance(outcome, Reason) else outcome
-            )
-            self.highest_instruction = max(self.highest_instruction, number)
-            if len(self._outcomes) > messages.RECORD_LENGTH:
-                del self._outcomes[next(iter(self._outcomes))]
-        return self._outcomes[number]
+        if number in self.outcomes:
+            return self.outcomes[number]
+        if any(entry.instruction == number for entry in self.tagged):
+            return messages.FunctionRet(number, Status.SCHEDULED, b"")
+        if isinstance(instruction, messages.Function):
+            outcome = self._call(subsystem, instruction, now)
+        else:
+            outcome = self._start(subsystem, instruction, now)
+        return self._refuse(number, outcome) if isinstance(outcome, Reason) else outcome
 
     def last_result(self, subsystem: Subsystem, identifier: int) -> messages.DiagnosticResult:
         run = self._runs.get((subsystem.address, identifier))
@@ -55,11 +71,9 @@ class Executive:
     def advance(self, now: float) -> list[tuple[Subsystem, Message]]:
         """Finish what is due, and give the results to announce."""
         craft, results = self._craft, list[tuple[Subsystem, Message]]()
-        while self._tagged and self._tagged[0][0] <= craft.clock(now):
-            _, number, command, arguments = self._tagged.pop(0)
-            outcome = self._run(command, arguments, number, now)
-            if number in self._outcomes:
-                self._outcomes[number] = outcome
+        while self.tagged and self.tagged[0].execute_at <= craft.clock(now):
+            _, number, command, data = self.tagged.pop(0)
+            outcome = self._run(command, data, number, now)
             results.append((craft.mission.subsystems[command.subsystem], outcome))
         for (_, identifier), run in self._runs.items():
             if run.result is None and now >= run.end_s:
@@ -72,25 +86,45 @@ class Executive:
     def reboot(self) -> None:
         self._runs.clear()
 
+    def _record(self, number: int, outcome: Message) -> Message:
+        self.outcomes[number] = outcome
+        self.highest_instruction = max(self.highest_instruction, number)
+        if len(self.outcomes) > messages.RECORD_LENGTH:
+            del self.outcomes[next(iter(self.outcomes))]
+        self.commit()
+        return outcome
+
+    def _refuse(self, number: int, reason: Reason) -> Message:
+        return self._record(number, messages.InstructionRefusal(number, reason))
+
     def _call(self, subsystem: Subsystem, function: messages.Function, now: float) -> Message | Reason:
         command = next((one for one in subsystem.commands.values() if one.id == function.function), None)
         if command is None:
             return Reason.UNKNOWN_ID
-        if self._craft.state["mode"] == "safe" and not command.safe_mode:
-            return Reason.NOT_IN_THIS_MODE
-        arguments = checked_arguments(command, function.arguments)
-        if arguments is None:
-            return Reason.BAD_ARGUMENTS
+        number = function.instruction
         if function.execute_at <= self._craft.clock(now):
-            return self._run(command, arguments, function.instruction, now)
-        self._tagged.append((function.execute_at, function.instruction, command, arguments))
-        self._tagged.sort(key=lambda entry: entry[:2])
-        return messages.FunctionRet(function.instruction, Status.SCHEDULED, b"")
+            return self._run(command, function.arguments, number, now)
+        if not self._craft.allows(command):
+            return Reason.NOT_IN_THIS_MODE
+        if checked_arguments(command, function.arguments) is None:
+            return Reason.BAD_ARGUMENTS
+        if len(self.tagged) >= MAX_TAGGED:
+            return Reason.BUSY
+        self.tagged.append(Tagged(function.execute_at, number, command, function.arguments))
+        self.tagged.sort(key=lambda entry: entry[:2])
+        return self._record(number, messages.FunctionRet(number, Status.SCHEDULED, b""))
 
-    def _run(self, command: Command, arguments: dict[str, Value], number: int, now: float) -> Message:
-        self._craft.execute(command, arguments, now, number)
-        results = self._craft.fill(command.results, now, arguments)
-        return messages.FunctionRet(number, Status.DONE, command.results.encode(results))
+    def _run(self, command: Command, data: bytes, number: int, now: float) -> Message:
+        if not self._craft.allows(command):
+            return self._refuse(number, Reason.NOT_IN_THIS_MODE)
+        if (arguments := checked_arguments(command, data)) is None:
+            return self._refuse(number, Reason.BAD_ARGUMENTS)
+        # This is what the record says if the power fails while the command runs.
+        self._record(number, messages.FunctionRet(number, Status.INTERRUPTED, b""))
+        if not self._craft.execute(command, arguments, now, number):
+            return self._record(number, messages.FunctionRet(number, FAILED, b""))
+        results = command.results.encode(self._craft.fill(command.results, now, arguments))
+        return self._record(number, messages.FunctionRet(number, Status.DONE, results))
 
     def _start(self, subsystem: Subsystem, request: messages.Diagnostic, now: float) -> Message | Reason:
         diagnostic = next((one for one in subsystem.diagnostics.values() if one.id == request.id), None)
@@ -102,8 +136,10 @@ class Executive:
         # Runs are told apart by the second in which they start.
         duration_s = max(1.0, diagnostic.duration_s * self.diagnostic_slowdown)
         self._runs[key] = _Run(diagnostic, int(self._craft.clock(now)), now + duration_s)
-        self._craft.on_execution(Execution(now, diagnostic.full_name, {}, request.instruction))
-        return messages.DiagnosticStart(request.instruction, self._runs[key].start)
+        number = request.instruction
+        started = self._record(number, messages.DiagnosticStart(number, self._runs[key].start))
+        self._craft.on_execution(Execution(now, diagnostic.full_name, {}, number))
+        return started
 
 
 def checked_arguments(command: Command, data: bytes) -> dict[str, Value] | None:

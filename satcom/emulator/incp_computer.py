@@ -179,12 +179,13 @@ class IncpComputer:
     def _synchronise(self, address: int, sync: messages.Sync, now: float) -> None:
         successor = self.key.unwrap(sync.new_key) if sync.new_key else self.key
         self.batch_counter.finish(sync.batch)
+        self.key = successor
+        self.executive.commit()
         clock = divmod(int(self._craft.clock(now) * 1000), 1000)
         self._answer(
             address, messages.Counters(self.batch_counter.batch, self.executive.highest_instruction, *clock)
         )
         if sync.new_key:
-            self.key = successor
             self._session.end()
 
     def _stored(self, datagram: Datagram, now: float) -> Reason | None:
@@ -198,6 +199,7 @@ class IncpComputer:
             return Reason.EXPIRED
         if not self.batch_counter.accept(place):
             return Reason.OUT_OF_ORDER
+        self.executive.commit()
         outcome = self.executive.perform(subsystem, instruction, now)
         self._answers.append(auth.seal_stored(self.key, datagram.destination, self._ground, place, outcome))
         return None

@@ -11,9 +11,13 @@ from satcom.protocols.link_format import Headers, LinkFormat
 
 
 class PacketComputer:
-    """Nothing here stops a repeat: a command runs as often as it is heard."""
+    """Nothing here stops a repeat: a command runs as often as it is heard.
+
+    Subsystems named in `silent` ignore their commands.
+    """
 
     def __init__(self, craft: Spacecraft) -> None:
+        self.silent: set[str] = set()
         self._craft = craft
         self._format = LinkFormat.of(craft.mission)
         self._sent: Counter[str] = Counter()
@@ -50,8 +54,9 @@ class PacketComputer:
                 continue
             arguments = checked_arguments(command, payload[len(command.header) :])
             if arguments is not None:
-                self._craft.execute(command, arguments, now, None)
-                reply = command.confirm and command.confirm.reply
+                willing = command.subsystem not in self.silent and self._craft.allows(command)
+                done = willing and self._craft.execute(command, arguments, now, None)
+                reply = command.confirm.reply if done and command.confirm else None
                 return self.beacon(mission.packets[reply], now) if reply else None
         return None
 

@@ -42,7 +42,8 @@ class Satellite:
 
     @property
     def deadline(self) -> float:
-        tick_s = math.floor(self._now) + 1.0
+        beacons_s = (due_s for due_s in self._beacons.values() if due_s > self._now)
+        tick_s = min([math.floor(self._now) + 1.0, *beacons_s])
         link_s = self.link.deadline if self._now >= self._awake_s else None
         return tick_s if link_s is None else min(tick_s, link_s)
 
@@ -58,7 +59,9 @@ class Satellite:
 
     def log_error(self, name: str, now: float) -> None:
         errors = self.craft.mission.errors
-        if name not in errors or not isinstance(self.computer, IncpComputer):
+        if not isinstance(self.computer, IncpComputer):
+            raise InputError("only a mission that speaks INCP keeps an error log")
+        if name not in errors:
             raise InputError(f"the definition has no error {name!r}{suggest(name, errors)}")
         self._advance(now)
         self.computer.log_error(errors[name], now)
@@ -84,7 +87,8 @@ class Satellite:
         if not (isinstance(computer, IncpComputer) and computer.has_more) and self.link.channel_clear(now):
             for packet, due_s in self._beacons.items():
                 if now >= due_s:
-                    self._beacons[packet] = math.floor(now) + (packet.interval_s or 0)
+                    interval_s = packet.interval_s or 0
+                    self._beacons[packet] = (now if interval_s % 1 else math.floor(now)) + interval_s
                     self._broadcast(computer.beacon(packet, now))
         if isinstance(computer, IncpComputer):
             while self.link.room and (payload := computer.next_payload()) is not None:
@@ -101,7 +105,7 @@ class Satellite:
         self.craft.advance(now)
         if self.craft.reboot_s is not None and now >= self.craft.reboot_s:
             self.reboot(now)
-        if isinstance(self.computer, IncpComputer):
+        if isinstance(self.computer, IncpComputer) and now >= self._awake_s:
             self.computer.advance(now)
 
     def _take(self, events: list[ax25.Event], now: float) -> None:

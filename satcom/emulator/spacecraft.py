@@ -40,6 +40,7 @@ class Spacecraft:
         seed: int | None = None,
         override: Override | None = None,
         on_execution: Callable[[Execution], None] = lambda execution: None,
+        on_fault: Callable[[str], None] = lambda message: None,
     ) -> None:
         self.mission = mission
         self.environment = Environment(elements, now)
@@ -49,6 +50,9 @@ class Spacecraft:
         self.clock_offset_s = 0.0
         self.frames_received = 0
         self.reboot_s: float | None = None
+        self.pinned: dict[Variable, Raw] = {}
+        """Raw values that stand in for whatever else would be measured."""
+        self._on_fault, self._faulty = on_fault, set[object]()
         self._boot_count, self._booted_s = 1, now
         self._override = override
         self._functions = {"noise": lambda sigma: self.random.gauss(0, sigma)}
@@ -75,11 +79,16 @@ class Spacecraft:
         while self._due and self._due[0][0] <= onboard_ms:
             due_ms, index = self._due[0]
             variable = self._periodic[index]
+            period_ms = _period_ms(variable)
+            # Samples that the record could not keep are not worth taking.
+            if (excess := int(onboard_ms - due_ms) // period_ms - RECORD_SAMPLES) > 0:
+                heapq.heapreplace(self._due, (due_ms + excess * period_ms, index))
+                continue
             time_s = now - (onboard_ms - due_ms) / 1000
             if due_ms != names_ms:
                 names, names_ms = self.names(time_s), due_ms
             self._keep(self.record[variable], due_ms, self._measure(variable, names))
-            heapq.heapreplace(self._due, (due_ms + _period_ms(variable), index))
+            heapq.heapreplace(self._due, (due_ms + period_ms, index))
 
     def read(self, variables: Iterable[Variable], now: float) -> dict[str, Raw]:
         """Raw values as of this onboard second. A sample of the same second is repeated, not contradicted."""
@@ -97,18 +106,29 @@ class Spacecraft:
     ) -> dict[str, Raw]:
         """Raw results or details, from their `emulate` expressions."""
         names = self.names(now) | dict(arguments or {})
-        return {field.key: self._evaluate(field, names) for field in layout.fields}
+        return {field.key: self._sense(field, names) for field in layout.fields}
+
+    def allows(self, command: Command) -> bool:
+        return command.safe_mode or self.state["mode"] != "safe"
 
     def execute(
         self, command: Command, arguments: dict[str, Value], now: float, instruction: int | None
-    ) -> None:
+    ) -> bool:
+        """False if the command's `emulate` could not be worked out, in which case it changed nothing."""
         self.on_execution(Execution(now, command.full_name, arguments, instruction))
         names = self.names(now) | arguments
-        self.state |= {
-            name: value.evaluate(names, self._functions) for name, value in command.emulate.set.items()
-        }
+        try:
+            changes = {
+                name: value.evaluate(names, self._functions) for name, value in command.emulate.set.items()
+            }
+            _check_state(self.state | changes)
+        except InputError as error:
+            self._fault(command, command.full_name, error)
+            return False
+        self.state |= changes
         if command.emulate.action == "reboot" and self.reboot_s is None:
             self.reboot_s = now + REBOOT_DELAY_S
+        return True
 
     def boot(self, now: float) -> None:
         self.advance(now)
@@ -125,8 +145,24 @@ class Spacecraft:
         }
 
     def _measure(self, variable: Variable, names: Mapping[str, Value]) -> Raw:
-        raw = self._override and self._override(variable, names["time_s"] - self.clock_offset_s)
-        return self._evaluate(variable, names) if raw is None else raw
+        raw = self.pinned.get(variable)
+        if raw is None and self._override:
+            raw = self._override(variable, names["time_s"] - self.clock_offset_s)
+        return self._sense(variable, names) if raw is None else raw
+
+    def _sense(self, field: Field, names: Mapping[str, Value]) -> Raw:
+        """An expression that fails in flight reads like a failed sensor, and stops nothing."""
+        try:
+            return self._evaluate(field, names)
+        except InputError as error:
+            self._fault(field, field.key, error)
+            raw = no_value(field)
+            return _resting(field, names["time_s"]) if raw is None else raw
+
+    def _fault(self, origin: object, name: str, error: InputError) -> None:
+        if origin not in self._faulty:
+            self._faulty.add(origin)
+            self._on_fault(f"the emulation of {name} fails: {error.cause}")
 
     def _evaluate(self, field: Field, names: Mapping[str, Value]) -> Raw:
         if field.emulate is None:
@@ -155,6 +191,7 @@ class Spacecraft:
 
     def _check_expressions(self, now: float) -> None:
         """Fail at the start, not in mid-pass, on a name that an `emulate` expression does not know."""
+        _check_state(self.state)
         mission, names = self.mission, self.names(now)
         groups: list[tuple[str, Iterable[Field]]] = [("", mission.variables.values())]
         groups += [(f"{name}.", one.results.fields) for name, one in mission.diagnostics.items()]
@@ -175,12 +212,22 @@ class Spacecraft:
                     raise InputError(f"the emulation of {prefix}{field.key} fails: {error.cause}") from None
 
 
+def no_value(field: Field) -> Raw:
+    """The raw value that reads as null, or None if the field has none."""
+    return field.to_raw(None, clamp=True) if field.invalid or field.storage is Storage.FLOAT else None
+
+
+def _check_state(state: Mapping[str, Value]) -> None:
+    if not isinstance(state["load_w"], int | float):
+        raise InputError(f"the emulator's load_w is a number of watts, not {state['load_w']!r}")
+
+
 def _period_ms(variable: Variable) -> int:
     return max(1, round((variable.period_s or 0) * 1000))
 
 
 def _resting(field: Field, time_s: float) -> Raw:
-    """A believable value for a field that has no `emulate`: its default, the time, or one within its limits."""
+    """A believable value for a field with no `emulate`: its default, the time, or one within its limits."""
     if field.default is not None:
         return field.to_raw(field.default, clamp=True)
     bounds = [bound for bound in (field.limits.warning if field.limits else ()) if bound is not None]

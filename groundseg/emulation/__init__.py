@@ -1,0 +1,1 @@
+"""Runs the emulated satellite in real time, behind sockets, a pty and files."""

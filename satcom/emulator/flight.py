@@ -1,0 +1,37 @@
+"""The satellite and its stations' modems on one channel."""
+
+from satcom.emulator.channel import Channel, Delivery
+from satcom.emulator.satellite import Satellite
+from satcom.emulator.sight import SATELLITE
+
+
+class Flight:
+    """Call `run` at `deadline`, and before `channel.send` for a station."""
+
+    def __init__(self, satellite: Satellite, channel: Channel) -> None:
+        self.satellite = satellite
+        self.channel = channel
+        channel.attach(SATELLITE)
+
+    @property
+    def deadline(self) -> float:
+        on_air_s = self.channel.deadline
+        return self.satellite.deadline if on_air_s is None else min(on_air_s, self.satellite.deadline)
+
+    def run(self, now: float) -> list[Delivery]:
+        """Give all that any node heard. Each event happens at its own time, however late this is called."""
+        heard: list[Delivery] = []
+        while True:
+            time_s = min(self.deadline, now)
+            heard += self.step(time_s)
+            if time_s >= now:
+                return heard
+
+    def step(self, now: float) -> list[Delivery]:
+        """Go straight to `now`, with no beacons for the time between."""
+        heard = self.channel.poll(now)
+        for delivery in heard:
+            if delivery.node == SATELLITE:
+                self.satellite.receive(delivery.frame, now)
+        self.channel.send(SATELLITE, self.satellite.step(now), now)
+        return heard
