@@ -41,7 +41,7 @@ class OrbitFile:
         found = loaded.sets
         if loaded.problems:
             warn(f"{loaded.problems[0]} (element sets left out: {len(loaded.problems)})")
-        if loaded.problems or len({one.norad_id for one in found}) > 1:
+        if (loaded.problems and mission.norad_id) or len({one.norad_id for one in found}) > 1:
             found = [one for one in found if one.norad_id == mission.norad_id] or [
                 one for one in found if one.name.casefold() == mission.name.casefold()
             ]

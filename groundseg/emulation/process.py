@@ -98,7 +98,7 @@ class Emulator:
         return partial(Uplink, partial(self._transmit, node), max_frame_bytes)
 
     def _transmit(self, node: str, frames: list[bytes]) -> None:
-        self._flight.channel.send(node, frames, self._run())
+        self._flight.send(node, frames, self._run())
         self._wake.set()
 
     def _inject(self, line: str) -> str:

@@ -17,6 +17,7 @@ MAX_TITLE_LINES = 100
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^"\n])"?[,;\t]*\s*', re.IGNORECASE)
 _UNIT = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_BRACKETS = str.maketrans("（）［］", "()[]")
 _MAX_HEADING_CHARACTERS = 300
 # Each name of a time column, with the unit that it implies.
 _TIME_NAMES = {
@@ -97,7 +98,7 @@ def _key(name: str) -> str:
 
 
 def _heading(cell: str) -> _Heading:
-    parts = _UNIT.fullmatch(cell) if len(cell) <= _MAX_HEADING_CHARACTERS else None
+    parts = _UNIT.fullmatch(cell.translate(_BRACKETS)) if len(cell) <= _MAX_HEADING_CHARACTERS else None
     return _Heading(cell, _key(parts[1] if parts else cell), parts[2].strip() if parts else "")
 
 
@@ -144,8 +145,11 @@ def _header(
             columns[at] = variable
     units = {at: headings[at].unit for at in (*time, *columns)}
     beneath = {at: below[at].strip("()[] ") if at < len(below) else "" for at in units}
-    has_unit_row = all(beneath[at].lower() in _TIME_UNITS for at in time) and any(
-        one.unit and same_unit(beneath[at], one.unit) for at, one in columns.items()
+    measures = [beneath[at] for at, variable in columns.items() if variable.unit]
+    has_unit_row = (
+        all(beneath[at].lower() in _TIME_UNITS for at in time)
+        and any(measures)
+        and not any(re.match("[-+.,]*[0-9]", text) for text in measures)
     )
     if has_unit_row:
         units = {at: unit or beneath[at] for at, unit in units.items()}

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
@@ -14,6 +15,8 @@ _CHUNK_BYTES = 1 << 16
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 # Marks from joined files, the end of a DOS file, and spaces that have no width.
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\x1a\u200b\u200e\u200f"))
+# A spreadsheet's #N/A, #REF! and ##### are cells, not comments.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+[,;\t|])")
 
 
 def read_lines(file: BinaryIO, encoding: str | None) -> Iterator[str]:
@@ -60,7 +63,7 @@ def read_records(lines: Iterable[str], separator: str, first_line: int) -> Itera
             if size > MAX_LINE_CHARACTERS:
                 raise csv.Error
             # A comment may hold a lone quotation mark.
-            taken.append("\n" if not taken and text.startswith("#") and line > first_line else text)
+            taken.append("\n" if not taken and _COMMENT.match(text) and line > first_line else text)
             yield taken[-1]
 
     line = first_line

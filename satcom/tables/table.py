@@ -70,12 +70,13 @@ class Table:
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:
         header = self._header
+        headings = [header.cells[0].lstrip("# "), *header.cells[1:]]
         lines = islice(read_lines(self._file, self._encoding), header.line - 1, None)
         try:
             records = read_records(lines, header.separator, header.line)
             for line, cells in islice(records, 1 + header.has_unit_row, None):
                 # Joined files repeat the header.
-                if cells != header.cells:
+                if [cells[0].lstrip("# "), *cells[1:]] != headings:
                     yield line, cells + [""] * (len(header.cells) - len(cells))
         except InputError as error:
             raise InputError(error.cause, source=self._source, line=error.line) from None
