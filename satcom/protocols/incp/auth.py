@@ -35,7 +35,7 @@ class MissionKey:
     @classmethod
     def from_hex(cls, text: str, source: str | None = None) -> "MissionKey":
         try:
-            secret = bytes.fromhex("".join(text.split()).removeprefix("0x"))
+            secret = bytes.fromhex("".join(text.removeprefix("\ufeff").lower().split()).removeprefix("0x"))
         except ValueError:
             secret = b""
         if len(secret) != KEY_BYTES:

@@ -108,8 +108,8 @@ def automatic_keys(address: int, *, variables: bool, errors: bool) -> list[Key]:
 def _rewound(cursor: Cursor, last: Data | ErrorLog, now: float) -> int | None:
     """If the onboard clock was set back, the earliest time that it can have stamped on unseen samples."""
     if cursor.caught_up_s is None or cursor.caught_up_onboard is None:
-        return 0 if last.until < last.since else None
+        return 0 if last.until < cursor.since else None
     elapsed_s = now - cursor.caught_up_s
-    if last.until >= last.since and last.until >= cursor.caught_up_onboard + elapsed_s - _CLOCK_SLACK_S:
+    if last.until >= cursor.since and last.until >= cursor.caught_up_onboard + elapsed_s - _CLOCK_SLACK_S:
         return None
     return max(0, int(last.until - elapsed_s - _CLOCK_SLACK_S))
