@@ -50,7 +50,8 @@ def generate(mission: Mission, prefix: str | None = None) -> Generated:
     # The mission's names give way to any that the rest of the code uses.
     own = "".join([*texts.values(), *(_source(f"mission.{kind}.j2", prefix) for kind in "hc")])
     catalogue = Catalogue(mission, prefix, re.findall(r"\w+", own))
-    return Generated(texts | render("mission", catalogue=catalogue), catalogue)
+    c_types = {member.c_type for struct in catalogue.structs.values() for member in struct.members}
+    return Generated(texts | render("mission", catalogue=catalogue, c_types=c_types), catalogue)
 
 
 def _source(name: str, prefix: str) -> str:
