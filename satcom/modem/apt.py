@@ -16,7 +16,7 @@ LINE_WORDS = 2080
 SYNC_A = np.array([0] * 4 + [1, 1, 0, 0] * 7 + [0] * 7)
 SYNC_B = np.array([0] * 4 + [1, 1, 1, 0, 0] * 7)
 MAX_MINUTES = 60
-_MIN_SAMPLE_RATE_HZ = 8000
+MIN_APT_RATE_HZ = 8000
 _PER_WORD = 2
 _LINE = LINE_WORDS * _PER_WORD
 _SYNC = len(SYNC_A) * _PER_WORD
@@ -32,9 +32,9 @@ class AptReceiver:
 
     def __init__(self, sample_rate_hz: float) -> None:
         check_sample_rate(sample_rate_hz)
-        if sample_rate_hz < _MIN_SAMPLE_RATE_HZ:
+        if sample_rate_hz < MIN_APT_RATE_HZ:
             raise InputError(
-                f"apt needs a sample rate of {_MIN_SAMPLE_RATE_HZ} Hz or more, not {sample_rate_hz:g}"
+                f"apt needs a sample rate of {MIN_APT_RATE_HZ} Hz or more, not {sample_rate_hz:g}"
             )
         span_s = 0.005
         pulse = low_pass(min(WORDS_PER_S / 2, sample_rate_hz / 2 - SUBCARRIER_HZ), span_s)
@@ -47,6 +47,11 @@ class AptReceiver:
         self._synced: list[bool] = []
         # When the picture's first line began.
         self.offset_s = 0.0
+
+    @property
+    def full(self) -> bool:
+        """Whether the picture has reached its limit, after which lines are dropped."""
+        return len(self._lines) >= MAX_MINUTES * 60 * WORDS_PER_S // LINE_WORDS
 
     def feed(self, samples: Floats) -> None:
         for block in clean_blocks(samples):
@@ -106,8 +111,8 @@ class AptReceiver:
         return best
 
     def _keep(self, envelope: Floats, start: float, synced: bool, origin: int) -> None:
-        if len(self._lines) >= MAX_MINUTES * 120:
-            raise InputError(f"an APT picture is at most {MAX_MINUTES} minutes long")
+        if self.full:
+            return
         if not self._lines:
             self.offset_s = max(0.0, origin + start) / (WORDS_PER_S * _PER_WORD)
         centres = start + (_PER_WORD - 1) / 2 + np.arange(LINE_WORDS) * (self._period / LINE_WORDS)

@@ -71,4 +71,4 @@ def bpsk(bits: Octets, sample_rate_hz: float, baud: float, carrier_hz: float | N
 
 def _positions(symbols: int, sample_rate_hz: float, baud: float) -> Doubles:
     """Each sample's time, in symbols."""
-    return np.arange(int(symbols * sample_rate_hz / baud)) * (baud / sample_rate_hz)
+    return np.arange(int(symbols * sample_rate_hz / baud), dtype=np.float64) * (baud / sample_rate_hz)

@@ -58,7 +58,7 @@ def _equalise(
             inputs[size, k] = min(max(np.float32(3) * soft, np.float32(-1)), np.float32(1))
             error += (abs(soft) - np.float32(1)) ** 2
         # Noise between bursts has nothing to teach.
-        _train(inputs, 1 / (error / _HOP + 0.15) ** 3, equations)
+        _train(inputs, 1 / (float(error) / _HOP + 0.15) ** 3, equations)
         if hop < 0:
             continue
         _solve(equations, factor)

@@ -8,7 +8,9 @@ from satcom.modem.compiled import kernel
 TAIL_BITS = 6
 _STATES = 1 << TAIL_BITS
 # The two outputs for each content of the register, whose lowest bit is the newest.
-_OUTPUTS = (np.bitwise_count(np.arange(2 * _STATES)[:, None] & np.array((0x4F, 0x6D))) & 1) ^ np.uint8((0, 1))
+_OUTPUTS = (np.bitwise_count(np.arange(2 * _STATES)[:, None] & np.array((0x4F, 0x6D))) & 1) ^ np.array(
+    (0, 1), np.uint8
+)
 _SIGNS = _OUTPUTS.astype(np.float32) * 2 - 1
 
 

@@ -34,4 +34,5 @@ def scramble(bits: Octets) -> Octets:
 
 def soft_xor(a: Floats, b: Floats) -> Floats:
     """Exclusive-or of soft bits that are positive for one. It is as sure as the less sure of them."""
-    return np.copysign(np.minimum(np.abs(a), np.abs(b)), -a * b)
+    soft: Floats = np.copysign(np.minimum(np.abs(a), np.abs(b)), -a * b)
+    return soft

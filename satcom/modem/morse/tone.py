@@ -57,7 +57,7 @@ def _evidence(audio: Floats) -> Floats:
     ticks = len(audio) // _TICK
     frames = sliding_window_view(np.pad(audio, _FRAME // 2), _FRAME)[:: _FRAME_TICKS * _TICK]
     powers = np.abs(np.fft.rfft(frames * _TAPER)).astype(np.float64) ** 2
-    live = powers.any(axis=1)
+    live = powers.max(axis=1) > 0
     if live.sum() < 8:
         return np.full(ticks, -_FAINTEST, np.float32)
     powers += powers.max() * 1e-9
@@ -129,11 +129,12 @@ def _weigh(tone: Tone, noise: Doubles) -> Floats:
 
 def _key_down_power(powers: Doubles, reach: int) -> Doubles:
     rough = _mean_where(powers, powers, 2 * reach + 1)
-    return _mean_where(powers, (powers > 0.45 * rough) * 1.0, 2 * reach + 1)
+    return _mean_where(powers, np.where(powers > 0.45 * rough, 1.0, 0.0), 2 * reach + 1)
 
 
 def _mean_where(values: Doubles, weights: Doubles, width: int) -> Doubles:
-    return _running_mean(values * weights, width) / np.maximum(_running_mean(weights, width), 1e-30)
+    means: Doubles = _running_mean(values * weights, width) / np.maximum(_running_mean(weights, width), 1e-30)
+    return means
 
 
 def _running_mean(values: NDArray[Any], width: int) -> NDArray[Any]:

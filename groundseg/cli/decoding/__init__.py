@@ -1,0 +1,1 @@
+"""The work behind `groundseg decode`, loaded only once its options are read."""
