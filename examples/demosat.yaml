@@ -96,7 +96,7 @@ subsystems:
         unit: V
         calibration: {scale: 0.001}
         invalid: [65535]
-        limits: {warning: [7.0, 8.35], critical: [6.4, 8.5]}
+        limits: {warning: [7.0, 8.45], critical: [6.4, 8.6]}
         period_s: 5
         description: Voltage of the two lithium-ion cells in series.
         emulate: 6.6 + 1.7 * charge + 0.12 * (solar_power_w - load_w) / 4 + noise(0.002)

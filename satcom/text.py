@@ -38,7 +38,7 @@ def decode_text(data: bytes, *, source: str | None = None, fallback: str | None 
     A legacy code page cannot be told from its bytes, so it is refused unless the
     caller, knowing the format, names one as `fallback`.
     """
-    encoding = _detect(data)
+    encoding = detect_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -54,7 +54,7 @@ def decode_text(data: bytes, *, source: str | None = None, fallback: str | None 
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def _detect(data: bytes) -> str:
+def detect_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

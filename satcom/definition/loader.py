@@ -43,7 +43,7 @@ def load_definition(path: str | PathLike[str]) -> Mission:
 def parse_definition(text: str, source: str | None = None) -> Mission:
     """Read a definition from text. `source` names it in the `DefinitionError` that a mistake raises."""
     document = Document(text, source)
-    spec = validate(document)
+    spec = validate(document, schema.MissionSpec)
     if not 1 <= len(spec.name) <= 100 or not spec.name.isprintable():
         document.report(("name",), "must be one line of 1 to 100 characters")
     context = Context(
@@ -92,7 +92,19 @@ def _link(document: Document, spec: schema.LinkSpec) -> Link:
     if csp.crc_includes_header and not csp.crc:
         document.report(("link", "csp", "crc_includes_header"), "has no effect without crc: true")
     usual = schema.MAX_PAYLOAD_BYTES if spec.protocol == "raw" else Link.max_payload_bytes
-    link = Link(protocol=spec.protocol, csp=csp, max_payload_bytes=spec.max_payload_bytes or usual)
+    link = Link(
+        protocol=spec.protocol,
+        csp=csp,
+        max_payload_bytes=spec.max_payload_bytes or usual,
+        turnaround_s=spec.turnaround_s,
+        modulo=spec.modulo,
+    )
+    if spec.modulo not in (8, 128):
+        document.report(("link", "modulo"), "must be 8 or 128")
+    if spec.protocol == "incp" and csp.swapped_header:
+        document.report(("link", "csp", "swapped_header"), "does not apply under INCP; remove it")
+    if spec.protocol == "incp" and not 96 <= link.max_payload_bytes <= 2048:
+        document.report(("link", "max_payload_bytes"), "must be from 96 to 2048 under INCP")
     if link.max_payload_bytes <= link.overhead_bytes:
         cause = f"leaves no room after {link.overhead_bytes} bytes of headers; raise it"
         document.report(("link", "max_payload_bytes"), cause)

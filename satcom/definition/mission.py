@@ -20,7 +20,7 @@ Protocol = Literal["incp", "csp", "ax25", "raw"]
 
 _M = TypeVar("_M", bound=Member)
 _INCP_MAC_BYTES = 8
-_INCP_HEADER_BYTES = 16
+_INCP_HEADER_BYTES = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +52,8 @@ class Link:
     protocol: Protocol = "ax25"
     csp: Csp = Csp()
     max_payload_bytes: int = 256
+    turnaround_s: float = 0.3
+    modulo: int = 128
 
     @property
     def overhead_bytes(self) -> int:

@@ -209,6 +209,8 @@ class LinkSpec(Spec):
     protocol: Annotated[Protocol, AnyCase] = "ax25"
     csp: CspSpec | None = None
     max_payload_bytes: Size | None = None
+    turnaround_s: Annotated[Number, within(0, 10)] = 0.3
+    modulo: Integer = 128
 
 
 class EmulatorSpec(Spec):

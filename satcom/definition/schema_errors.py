@@ -1,15 +1,16 @@
 """Checks a document against the schema, and puts pydantic's findings in a user's words."""
 
 import re
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from satcom.definition.document import Document, Place
 from satcom.definition.errors import quote, suggest
-from satcom.definition.schema import MissionSpec, Spec
+from satcom.definition.schema import Spec
 
+_S = TypeVar("_S", bound=Spec)
 _QUOTED = r"'([^']*)'"
 # What other tools call our keys.
 _SYNONYMS = {
@@ -27,14 +28,14 @@ _SYNONYMS = {
 }
 
 
-def validate(document: Document) -> MissionSpec:
+def validate(document: Document, model: type[_S]) -> _S:
     try:
-        return MissionSpec.model_validate(document.data)
+        return model.model_validate(document.data)
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
     # A misspelt key is also a missing one; say it once.
     misspelt = {
-        (error["loc"][:-1], _explain_key(error))
+        (error["loc"][:-1], _explain_key(error, model))
         for error in errors[:500]
         if error["type"] == "extra_forbidden"
     }
@@ -44,17 +45,17 @@ def validate(document: Document) -> MissionSpec:
             parent == place[:-1] and f"mean {place[-1]!r}" in cause for parent, cause in misspelt
         ):
             continue
-        document.report(place, _explain(error))
+        document.report(place, _explain(error, model))
     raise document.failure()
 
 
-def _explain(error: ErrorDetails) -> str:
+def _explain(error: ErrorDetails, model: type[Spec]) -> str:
     given, place = error["input"], error["loc"]
     match error["type"]:
         case "value_error":
             return str(error["ctx"]["error"])
         case "extra_forbidden":
-            return _explain_key(error)
+            return _explain_key(error, model)
         case "missing" if isinstance(place[-1], str):
             return f"the key {place[-1]!r} is missing"
         case "missing" | "too_long" | "tuple_type":
@@ -79,8 +80,8 @@ def _describe(given: object) -> str:
     return "'key: value' pairs" if isinstance(given, dict) else quote(given)
 
 
-def _explain_key(error: ErrorDetails) -> str:
-    key, known = str(error["loc"][-1]), _keys_at(error["loc"][:-1])
+def _explain_key(error: ErrorDetails, model: type[Spec]) -> str:
+    key, known = str(error["loc"][-1]), _keys_at(error["loc"][:-1], model)
     if _SYNONYMS.get(key) in known:
         return f"unknown key; did you mean {_SYNONYMS[key]!r}?"
     if key in ("scale", "offset", "polynomial", "table") and "calibration" in known:
@@ -96,9 +97,9 @@ def _explain_key(error: ErrorDetails) -> str:
     return f"unknown key{hint}"
 
 
-def _keys_at(place: Place) -> list[str]:
+def _keys_at(place: Place, model: type[Spec]) -> list[str]:
     steps = list(place)
-    current: type[Spec] = MissionSpec
+    current = model
     while steps:
         found = _find_spec(current.model_fields[str(steps.pop(0))].annotation)
         if found is None:

@@ -95,7 +95,9 @@ def read_error_log(
     count = (max_body_bytes - ErrorLog.fixed.size) // fields.ERROR_ENTRY.size
     part = 0
     while True:
-        sent, entries = entries[:count], entries[count:]
+        # The ground counts repeats within a message, so they stay together where they can.
+        cut = entries.index(entries[count]) or count if len(entries) > count else count
+        sent, entries = entries[:cut], entries[cut:]
         body = b"".join(fields.ERROR_ENTRY.pack(*entry) for entry in sent)
         yield ErrorLog(part, not entries, since, entries[0][1] if entries else present, body)
         if not entries:

@@ -31,7 +31,7 @@ class LinkFormat:
 
     @classmethod
     def of(cls, mission: "Mission") -> "LinkFormat":
-        """The link runs on the first transmitter that has an uplink, or else the first that carries frames."""
+        """The link runs on the first transmitter with an uplink, or else the first that has frames."""
         framed = [transmitter for transmitter in mission.transmitters.values() if transmitter.framing]
         radio = min(framed, key=lambda transmitter: transmitter.uplink_hz is None, default=None)
         link = mission.link
@@ -41,6 +41,8 @@ class LinkFormat:
             callsign=mission.callsign,
             in_ax25=link.protocol != "raw" and not bare_csp,
             bit_rate=(radio and radio.baud) or cls.bit_rate,
+            turnaround_s=link.turnaround_s,
+            modulo=link.modulo,
             max_payload_bytes=link.max_payload_bytes,
             csp_version=link.csp.version,
             csp_crc=link.csp.crc,

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 from satcom.errors import InputError
-from satcom.text import _detect as detect_encoding
+from satcom.text import detect_encoding as detect_encoding
 
 MAX_LINE_CHARACTERS = 1_000_000
 _CHUNK_BYTES = 1 << 16

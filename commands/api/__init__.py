@@ -1,0 +1,1 @@
+"""Routes for commands, the queue, stored batches and keys."""

@@ -1,0 +1,13 @@
+"""The web process: pages, REST and websockets."""
+
+import os
+
+from channels.routing import ProtocolTypeRouter
+from django.core.asgi import get_asgi_application
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "groundseg.settings")
+_http = get_asgi_application()
+
+from missions.sockets import socket_application  # noqa: E402  (models load only once Django is set up)
+
+application = ProtocolTypeRouter({"http": _http, "websocket": socket_application})

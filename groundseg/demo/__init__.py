@@ -1,0 +1,1 @@
+"""The demo: the Core, an emulated satellite and five stations, all on this machine."""

@@ -1,0 +1,1 @@
+"""Starts the Core's processes, restarts any that dies, and stops them all."""

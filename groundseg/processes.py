@@ -1,0 +1,55 @@
+"""The Core's three processes. The launcher starts each as `python -m groundseg.processes NAME`."""
+
+import os
+import signal
+import socket
+import sys
+import threading
+
+import django
+
+
+def set_up_django() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "groundseg.settings"
+    django.setup()
+
+
+def web(descriptor: str) -> None:
+    """Serve on the launcher's socket, which keeps the port and queues requests across a restart."""
+    import uvicorn
+
+    config = uvicorn.Config(
+        "groundseg.asgi:application",
+        lifespan="off",
+        log_config=None,
+        access_log=False,
+        ws_max_size=4096,
+        timeout_graceful_shutdown=2,
+    )
+    uvicorn.Server(config).run([socket.socket(fileno=int(descriptor))])
+
+
+def contact() -> None:
+    from workers.core.contact.runner import Runner
+
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    Runner().run(stopping)
+
+
+def jobs() -> None:
+    from celery.beat import Service
+
+    from workers.core.jobs import app
+    from workers.task_queue import run_worker
+
+    beat = Service(app=app, scheduler_cls="celery.beat:Scheduler")
+    threading.Thread(target=beat.start, name="beat", daemon=True).start()
+    run_worker(app, "jobs", pool="threads", concurrency=3)
+
+
+if __name__ == "__main__":
+    set_up_django()
+    name, *arguments = sys.argv[1:]
+    {"web": lambda: web(*arguments), "contact": contact, "jobs": jobs}[name]()

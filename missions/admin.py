@@ -1,0 +1,92 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest
+
+from missions.definitions import add_version
+from missions.models import ApiToken, Definition, Membership, Satellite
+from missions.tokens import fill_token
+from satcom.definition import DefinitionError, parse_definition
+
+
+class ReadOnly:
+    """For records that only the system writes."""
+
+    def has_add_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return False
+
+
+class SatelliteForm(forms.ModelForm[Satellite]):
+    definition = forms.CharField(
+        widget=forms.Textarea({"rows": 30, "cols": 110, "spellcheck": "false", "class": "definition"}),
+        strip=False,
+        help_text="The mission definition, in YAML. A change adds a version, which applies without a restart.",
+    )
+
+    class Media:
+        css = {"all": ["css/admin.css"]}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if newest := self.instance.pk and self.instance.definitions.first():
+            self.initial["definition"] = newest.text
+
+    def clean_definition(self) -> str:
+        text: str = self.cleaned_data["definition"].replace("\r\n", "\n")
+        try:
+            self.mission = parse_definition(text)
+        except DefinitionError as error:
+            raise forms.ValidationError([str(problem) for problem in error.problems]) from None
+        return text
+
+
+class CrewInline(admin.TabularInline[Membership, Satellite]):
+    model = Membership
+    extra = 0
+    autocomplete_fields = ["user"]
+
+
+@admin.register(Satellite)
+class SatelliteAdmin(admin.ModelAdmin[Satellite]):
+    form = SatelliteForm
+    list_display = ["name", "slug", "norad_id", "private"]
+    prepopulated_fields = {"slug": ["name"]}
+    inlines = [CrewInline]
+
+    def save_model(self, request: Any, obj: Satellite, form: Any, change: bool) -> None:
+        obj.norad_id = obj.norad_id or form.mission.norad_id
+        super().save_model(request, obj, form, change)
+        if form.cleaned_data["definition"] != form.initial.get("definition", "").replace("\r\n", "\n"):
+            add_version(obj, form.cleaned_data["definition"], author=request.user)
+
+
+@admin.register(Definition)
+class DefinitionAdmin(ReadOnly, admin.ModelAdmin[Definition]):
+    list_display = ["satellite", "version", "valid_from", "created_at", "author"]
+    list_filter = ["satellite"]
+    list_select_related = ["satellite", "author"]
+
+    def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        # Only along with their satellite.
+        return bool(
+            request.resolver_match and "missions_satellite" in (request.resolver_match.url_name or "")
+        )
+
+
+@admin.register(ApiToken)
+class ApiTokenAdmin(admin.ModelAdmin[ApiToken]):
+    list_display = ["name", "user", "created_at", "expires_at"]
+    list_select_related = ["user"]
+    autocomplete_fields = ["user"]
+
+    def save_model(self, request: HttpRequest, obj: ApiToken, form: Any, change: bool) -> None:
+        if not change:
+            messages.warning(request, f"The token is {fill_token(obj)}. Copy it now: it is not shown again.")
+        super().save_model(request, obj, form, change)

@@ -1,0 +1,62 @@
+"""The base of every route under one satellite."""
+
+from functools import cached_property
+from typing import Any, cast
+
+from django.contrib.auth.models import User
+from django.db.models import Model
+from rest_framework.exceptions import NotFound
+from rest_framework.generics import GenericAPIView
+from rest_framework.mixins import ListModelMixin
+from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
+
+from missions.models import Role, Satellite
+from missions.roles import reaches, role_of, visible_satellites
+
+
+class HasRole(BasePermission):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        needed = view.read_role if request.method in SAFE_METHODS else view.write_role
+        self.message = f"This needs the role of {needed} for the satellite."
+        return reaches(view.role, needed)
+
+
+class SatelliteView(GenericAPIView[Model]):
+    """A satellite that the caller may not see is not found. A `read_role` of None admits the public."""
+
+    permission_classes = [HasRole]
+    read_role: Role | None = Role.GUEST
+    write_role: Role = Role.ADMINISTRATOR
+
+    def satellite_filter(self) -> dict[str, object]:
+        return {"slug": self.kwargs["slug"]}
+
+    @cached_property
+    def satellite(self) -> Satellite:
+        satellite = visible_satellites(self.request.user).filter(**self.satellite_filter()).first()
+        if satellite is None:
+            raise NotFound
+        return satellite
+
+    @cached_property
+    def role(self) -> Role | None:
+        return role_of(self.request.user, self.satellite)
+
+    @property
+    def author(self) -> User:
+        """The caller, in a method that `write_role` has already admitted."""
+        return cast(User, self.request.user)
+
+
+def checked(serializer: type[BaseSerializer[Any]], data: object) -> dict[str, Any]:
+    form = serializer(data=data)
+    form.is_valid(raise_exception=True)
+    return dict(form.validated_data)
+
+
+class SatelliteListView(ListModelMixin, SatelliteView):
+    def get(self, request: Request, slug: str) -> Response:
+        return self.list(request)

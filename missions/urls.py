@@ -1,0 +1,10 @@
+from django.urls import path
+
+from missions.api import events, satellites
+
+api_patterns = [
+    path("satellites/", satellites.SatelliteList.as_view()),
+    path("satellites/<slug:slug>/", satellites.SatelliteDetail.as_view()),
+    path("satellites/<slug:slug>/definition/", satellites.DefinitionDetail.as_view()),
+    path("satellites/<slug:slug>/events/", events.EventList.as_view()),
+]

@@ -1,0 +1,47 @@
+from typing import Any
+
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils.http import content_disposition_header
+
+from missions.admin import ReadOnly
+from stations.credentials import issue_config
+from stations.models import RejectedReport, Station
+
+
+@admin.register(Station)
+class StationAdmin(admin.ModelAdmin[Station]):
+    list_display = ["name", "slug", "callsign", "profile", "enabled", "is_online", "last_seen_at"]
+    actions = ["download_config"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Station | None = None) -> list[str]:
+        return ["slug", "last_seen_at", "status"] if obj else []
+
+    @admin.display(boolean=True, description="Online")
+    def is_online(self, station: Station) -> bool:
+        return station.online
+
+    @admin.action(
+        description="Replace the password and download the configuration file", permissions=["change"]
+    )
+    def download_config(self, request: HttpRequest, stations: QuerySet[Station]) -> Any:
+        if len(stations) != 1:
+            self.message_user(request, "Choose one station.", messages.ERROR)
+            return None
+        response = HttpResponse(issue_config(stations[0]), content_type="application/yaml")
+        response["Content-Disposition"] = content_disposition_header(True, f"{stations[0].slug}.yaml") or ""
+        return response
+
+
+@admin.register(RejectedReport)
+class RejectedReportAdmin(ReadOnly, admin.ModelAdmin[RejectedReport]):
+    list_display = ["time", "station", "cause"]
+    list_select_related = ["station"]
+    readonly_fields = ["text"]
+
+    def text(self, report: RejectedReport) -> str:
+        return bytes(report.content).decode(errors="backslashreplace")
+
+    def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return admin.ModelAdmin.has_delete_permission(self, request)

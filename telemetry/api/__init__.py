@@ -1,0 +1,1 @@
+"""Routes for values, samples, frames and onboard errors."""

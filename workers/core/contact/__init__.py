@@ -1,0 +1,1 @@
+"""The contact service: stations' reports come in, the database changes, and orders go out."""

@@ -1,0 +1,131 @@
+"""Takes each station's reports once and in order, whatever the stream lost or repeated."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from pydantic import ValidationError
+
+from missions.events import record_event
+from missions.models import EventKind, Severity
+from satcom.protocols import station_messages as wire
+from satcom.times import to_datetime
+from stations.models import RejectedReport, SpoolPosition
+from workers.core.contact.watch import Watch
+
+# An older heartbeat says nothing about the present.
+_FRESH_S = 3.0
+_KEPT_REJECTS = 1000
+_MAX_SPOOLS = 16
+_SPOOL = re.compile(rb"[A-Za-z0-9_.-]{1,64}")
+_NUMBER = re.compile(rb"[0-9]{1,15}")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An entry of a station's stream. `station` comes from the stream's name, never from the content."""
+
+    station: str
+    fields: Mapping[bytes, bytes]
+    age_s: float = 0.0
+    failure: str | None = None
+    """Set when handling the entry has already failed, so that it is set aside this time."""
+
+
+class Intake:
+    def __init__(self, watch: Watch) -> None:
+        self._watch = watch
+        self._committed: dict[str, int] = {}
+        self._moved: set[str] = set()
+        self._complained_s = float("-inf")
+
+    def read(self, entry: Entry, now: float) -> wire.Report | None:
+        """The entry's report, unless it is a repeat, ahead of a gap, stale or unusable."""
+        fields = entry.fields
+        if not (
+            _SPOOL.fullmatch(fields.get(b"spool", b"")) and _NUMBER.fullmatch(fields.get(b"number", b""))
+        ):
+            return self._set_aside(entry, "it has no spool or no number", now)
+        if fields.get(b"version") != str(wire.VERSION).encode():
+            # It is left unconfirmed, so the station keeps it until this Core is upgraded.
+            return self._set_aside(entry, "it is of a version that this Core does not read", now)
+        spool, number = fields[b"spool"].decode(), int(fields[b"number"])
+        if number and number != self._position(spool) + 1:
+            return None
+        if number:
+            self._move(spool, number)
+        elif entry.age_s > _FRESH_S:
+            return None
+        text = fields.get(b"report", b"")
+        if entry.failure or len(text) > wire.MAX_REPORT_BYTES:
+            return self._set_aside(entry, entry.failure or f"it is over {wire.MAX_REPORT_BYTES:,} bytes", now)
+        try:
+            report = wire.REPORTS.validate_json(text)
+        except ValidationError as error:
+            first = error.errors()[0]
+            return self._set_aside(
+                entry, f"{'.'.join(map(str, first['loc']))}: {first['msg']}".lstrip(": "), now
+            )
+        if isinstance(report, wire.Heartbeat) != (number == 0):
+            return self._set_aside(entry, "only a heartbeat has the number 0", now)
+        if isinstance(report, wire.Heartbeat):
+            self._confirm(spool, report, now)
+        return report
+
+    def save(self) -> None:
+        rows = [
+            SpoolPosition(station=self._watch.station, spool=spool, committed=self._committed[spool])
+            for spool in self._moved
+        ]
+        if rows:
+            SpoolPosition.objects.bulk_create(
+                rows, update_conflicts=True, update_fields=["committed"], unique_fields=["station", "spool"]
+            )
+        self._moved.clear()
+        if len(self._committed) > _MAX_SPOOLS:
+            self._committed.clear()
+
+    def _position(self, spool: str) -> int:
+        if spool not in self._committed:
+            positions = SpoolPosition.objects.filter(station=self._watch.station, spool=spool)
+            self._committed[spool] = positions.values_list("committed", flat=True).first() or 0
+        return self._committed[spool]
+
+    def _move(self, spool: str, number: int) -> None:
+        self._committed[spool] = number
+        self._moved.add(spool)
+
+    def _confirm(self, spool: str, beat: wire.Heartbeat, now: float) -> None:
+        committed = self._position(spool)
+        if beat.oldest > committed + 1:
+            # Only a database restored from a backup can be behind what the Core once confirmed.
+            self._complain(f"no longer has reports {committed + 1} to {beat.oldest - 1}", now)
+            self._move(spool, committed := beat.oldest - 1)
+        if committed >= beat.oldest or beat.sent > committed:
+            resend = beat.round if beat.sent > committed else None
+            watch = self._watch
+            watch.orders = [order for order in watch.orders if not isinstance(order, wire.Confirm)]
+            watch.orders.append(wire.Confirm(spool=spool, through=committed, resend=resend))
+
+    def _set_aside(self, entry: Entry, cause: str, now: float) -> None:
+        rejects = self._watch.station.rejected_reports
+        content = entry.fields.get(b"report", b"")[: wire.MAX_REPORT_BYTES]
+        cause = cause[:500].replace("\0", "")
+        if rejects.count() < _KEPT_REJECTS:
+            RejectedReport.objects.create(
+                station=self._watch.station, time=to_datetime(now), cause=cause, content=content
+            )
+        self._complain(f"sent a report that was set aside: {cause}", now)
+
+    def _complain(self, text: str, now: float) -> None:
+        if now >= self._complained_s + 60:
+            self._complained_s, station = now, self._watch.station
+            text = f"{station.name} {text}."
+            record_event(
+                None,
+                to_datetime(now),
+                EventKind.STATION,
+                text,
+                severity=Severity.WARNING,
+                station=station.slug,
+            )
