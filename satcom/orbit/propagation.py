@@ -90,7 +90,8 @@ def _perigee_radius_km(position: Floats, velocity: Floats) -> Floats:
     radius2, speed2 = dot(position, position), dot(velocity, velocity)
     semi_latus = (radius2 * speed2 - dot(position, velocity) ** 2) / MU_KM3_S2
     eccentricity2 = 1 - semi_latus * (2 / np.sqrt(radius2) - speed2 / MU_KM3_S2)
-    return semi_latus / (1 + np.sqrt(np.abs(eccentricity2)))
+    radius_km: Floats = semi_latus / (1 + np.sqrt(np.abs(eccentricity2)))
+    return radius_km
 
 
 def _first_error(satrec: Satrec, offsets_s: Floats) -> float | None:

@@ -69,18 +69,19 @@ def sunrises_and_sunsets(
 
 def sunlit(elements: ElementSet, times_s: ArrayLike) -> Flags:
     """Whether the satellite sees the Sun's centre at each time."""
-    return _shadow_depth_km(elements, as_times(times_s)) <= 0
+    return shadow_depth_km(elements, as_times(times_s)) <= 0
 
 
 def eclipses(elements: ElementSet, start_s: float, end_s: float) -> list[Interval]:
     """When the Earth hides the Sun's centre from the satellite, clipped to the window."""
     check_window(start_s, end_s)
-    return positive_intervals(lambda times: _shadow_depth_km(elements, times), start_s, end_s, 300)
+    return positive_intervals(lambda times: shadow_depth_km(elements, times), start_s, end_s, 300)
 
 
-def _shadow_depth_km(elements: ElementSet, times_s: Floats) -> Floats:
+def shadow_depth_km(elements: ElementSet, times_s: Floats) -> Floats:
     """How far below a spherical Earth's surface the ray to the Sun passes."""
     position = propagate(elements, times_s)[0]
     to_sun = sun_position_km(times_s) - position
     behind_km = np.minimum(dot(position, to_sun) / norm(to_sun), 0)
-    return earth.RADIUS_KM - np.sqrt(np.maximum(dot(position, position) - behind_km**2, 0))
+    closest_km: Floats = np.sqrt(np.maximum(dot(position, position) - behind_km**2, 0))
+    return earth.RADIUS_KM - closest_km

@@ -102,7 +102,7 @@ def _cell_s(elements: ElementSet) -> float:
 @lru_cache(maxsize=8)
 def _grid(start_s: float, end_s: float, cells: int) -> tuple[Floats, Floats, Floats]:
     """Times after the start, reaching past both ends, with the cosine and sine of the Earth's angle."""
-    times = np.arange(-_LEAD, cells + _STENCIL - _LEAD) * ((end_s - start_s) / cells)
+    times = np.arange(-_LEAD, cells + _STENCIL - _LEAD, dtype=np.float64) * ((end_s - start_s) / cells)
     angle = earth.sidereal_angle_rad(start_s + times)
     return times, np.cos(angle), np.sin(angle)
 
