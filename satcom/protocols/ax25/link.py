@@ -176,9 +176,10 @@ class Link:
             return []
         if heard.source == self._remote and heard.kind in _NUMBERED and self._connection:
             return self._hear_numbered(self._connection, heard, start_s, now)
-        if self._answers_earlier_call(heard, start_s):
+        if self._answers_earlier_frame(heard, start_s):
             self._late_answer_heard = True
-            self._turns.answered_late()
+            if heard.kind is Kind.UA:
+                self._turns.answered_late()
             self._overheard(heard, start_s, now)
             return []
         if self._answers_request(heard) or (heard.kind is Kind.TEST and not heard.command):
@@ -350,14 +351,15 @@ class Link:
         asked = self._request_sent and frame.source == self._remote
         return asked and frame.kind in (Kind.UA, Kind.DM, Kind.FRMR)
 
-    def _answers_earlier_call(self, frame: Frame, start_s: float) -> bool:
-        """A UA that began before our repeated call ended is void: that call will reset the peer again.
+    def _answers_earlier_frame(self, frame: Frame, start_s: float) -> bool:
+        """An answer that began before our call ended is void: the call itself will be answered too.
 
         It is believed only once, because a modem that is faster than its settings looks the same.
         """
-        repeated = self._state is LinkState.CONNECTING and self._tries > 0 and not self._late_answer_heard
-        early = frame.kind is Kind.UA and self._turns.overlaps(start_s)
-        return repeated and early and self._answers_request(frame)
+        if self._state is not LinkState.CONNECTING or self._late_answer_heard:
+            return False
+        possible = frame.kind is Kind.DM or self._tries > 0
+        return possible and self._answers_request(frame) and self._turns.overlaps(start_s)
 
     def _hear_command(self, frame: Frame, now: float) -> list[Event]:
         ours = frame.source == self._remote

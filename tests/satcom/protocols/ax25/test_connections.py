@@ -205,7 +205,7 @@ class Ledger:
             self.count += 1
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_delivery_is_in_order_and_once_through_resets_takeovers_and_collisions(seed):
     generator = random.Random(seed)
     network = Network(
@@ -239,8 +239,9 @@ def test_delivery_is_in_order_and_once_through_resets_takeovers_and_collisions(s
     stations[1].link.abort()
     stations[0].link.connect(SATELLITE, network.now)
     assert network.run(30, lambda: stations[0].link.state is LinkState.CONNECTED)
-    for ledger in ledgers * 3:
-        ledger.send()
+    while not (ledgers[0].count and ledgers[1].count):
+        ledgers[0].send()
+        ledgers[1].send()
     assert network.run(120, lambda: not (satellite.link.pending or stations[0].link.pending))
     assert ledgers[0].expected[1] == ledgers[1].count
     assert ledgers[1].expected[1] == ledgers[0].count

@@ -153,6 +153,12 @@ def test_data_that_crosses_a_repeated_call_is_not_delivered():
     assert script.say(Kind.I, info=b"data") == [Received(b"data", 0xF0)]
 
 
+def test_a_refusal_of_an_earlier_frame_does_not_lower_the_modulo():
+    script = Script(answer=False)
+    script.link.receive(encode(Frame(LISBON, SATELLITE, Kind.DM, command=False, poll=True)), script.now + 0.1)
+    assert script.say(Kind.UA, poll=True) == [Connected(SATELLITE, 128)]
+
+
 def test_a_modem_that_is_faster_than_its_settings_is_not_waited_for():
     script = Script()
     script.send(20)
