@@ -55,6 +55,7 @@ class Connection:
         self.final_due = False
         self.report_at: float | None = None
         self._status_changed = False
+        self._polled_alone = False
         self._final_sent = False
         self._peer_closes_bursts = False
         # The I frames heard since our last turn.
@@ -134,6 +135,10 @@ class Connection:
         return not _acknowledges(frame) or self.outbound.offset(frame.nr) <= len(self.outbound.unacknowledged)
 
     def acknowledge(self, frame: Frame, now: float) -> None:
+        if self._polled_alone and frame.poll and not frame.command:
+            # Whether this answers the poll or the burst before it, it is the report that we wait for.
+            self._polled_alone = False
+            self._turns.answered(now)
         if not (_acknowledges(frame) and self.outbound.offset(frame.nr)):
             return
         done = self.outbound.acknowledge(frame.nr)
@@ -198,6 +203,7 @@ class Connection:
             self._heard_frames = self._heard_bytes = 0
             self._delivered_before = self.inbound.delivered
         self.poll_due = False
+        self._polled_alone = polling
         expecting = bool(polling or sent)
         self.awaiting |= polling or (expecting and not self._settings.full_duplex)
         return expecting

@@ -186,7 +186,7 @@ class Link:
             self._turns.answered(now)
         if heard.kind in NEVER_CLOSING or not (heard.source == self._remote or self._accepts(heard)):
             self._overheard(heard, start_s, now)
-        elif not self._held_back(start_s, now):
+        elif not self._held_back(heard, start_s, now):
             stray = heard.kind is Kind.UA and self._state is LinkState.CONNECTED
             closes = closes_burst(heard) and not stray
             self._turns.heard_peer(now, 0.0 if closes else self._turns.mid_burst_wait_s)
@@ -312,17 +312,17 @@ class Link:
             return None
         return frame
 
-    def _held_back(self, start_s: float, now: float) -> bool:
+    def _held_back(self, frame: Frame | None, start_s: float, now: float) -> bool:
         before = self._turns.busy_until
-        held = self._turns.held_back(start_s, now)
-        if held and self._connection:
+        held = self._turns.held_back(start_s, now, frame is not None and closes_burst(frame))
+        if self._connection and self._turns.busy_until != before:
             self._connection.outbound.postpone(before, self._turns.busy_until)
         return held
 
     def _overheard(self, frame: Frame | None, start_s: float, now: float) -> None:
         # On a mission without connections, beacons may well come from a transmitter that never stops.
         beacon = frame is None or frame.kind is Kind.UI
-        if (beacon and self._remote is None) or not self._held_back(start_s, now):
+        if (beacon and self._remote is None) or not self._held_back(frame, start_s, now):
             self._turns.overheard(frame, now, self._remote, self._state is LinkState.CONNECTED)
 
     def _hear_numbered(self, connection: Connection, frame: Frame, start_s: float, now: float) -> list[Event]:
@@ -330,7 +330,7 @@ class Link:
             return self._reset()
         self._turns.measure(now - start_s)
         connection.acknowledge(frame, now)
-        crossed = self._held_back(start_s, now)
+        crossed = self._held_back(frame, start_s, now)
         if not crossed:
             self._turns.heard_peer(now, 0.0 if closes_burst(frame) else self._turns.mid_burst_wait_s)
         events: list[Event] = [*connection.hear(frame, now, crossed)]

@@ -39,6 +39,7 @@ class Turns:
         self.busy_until = 0.0
         self._burst_s = 0.0
         self._listen_s = 0.0
+        self._freed_at: float | None = None
         self._quiet_until = 0.0
         self._crowded_since: float | None = None
         self._links_heard_until = 0.0
@@ -116,6 +117,7 @@ class Turns:
         self.busy_until = self.start_of_burst(now) + airtime_s
         self._burst_s = self._settings.turnaround_s + airtime_s
         self._listen_s = listen_s
+        self._freed_at = None
         self._quiet_until = self.busy_until + listen_s
         self._crowded_since = None
 
@@ -128,10 +130,15 @@ class Turns:
     def overlaps(self, start_s: float) -> bool:
         return bool(self._burst_s) and start_s < self.busy_until - _EPSILON_S
 
-    def held_back(self, start_s: float, now: float) -> bool:
+    def held_back(self, start_s: float, now: float, closing: bool) -> bool:
         """Whether a frame heard during our own turn shows that the modem is still waiting for the channel."""
         if self._settings.full_duplex or not self.overlaps(start_s):
             return False
+        if self._freed_at is not None and start_s > self._freed_at + self.call_wait_s:
+            # The modem has had its chance and we can hear again, so the burst is over.
+            self.answered(now)
+            return False
+        self._freed_at = now if closing else None
         self.busy_until = now + self._burst_s
         self._quiet_until = self.busy_until + self._listen_s
         return True

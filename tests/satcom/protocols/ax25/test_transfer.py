@@ -197,3 +197,13 @@ def test_no_burst_outlasts_the_airtime_it_is_given(loss):
     assert network.run(2000, lambda: len(satellite.received) == len(station.received) == 200)
     assert satellite.received == payloads(200)
     assert 0 <= min(spare) < 0.05
+
+
+@pytest.mark.parametrize("modulo", [8, 128])
+@pytest.mark.parametrize(("bit_rate", "turnaround_s"), [(9600, 0.02), (96000, 0), (9600, 0.6), (9600, 1.2)])
+def test_data_crosses_when_the_modems_are_faster_or_slower_than_the_settings(bit_rate, turnaround_s, modulo):
+    network = Network(bit_rate, turnaround_s=turnaround_s, loss=0.15)
+    station, satellite = network.pair(bit_rate=9600, turnaround_s=0.3, modulo=modulo)
+    station.backlog, satellite.backlog = payloads(40), payloads(150)
+    assert network.run(900, lambda: (len(satellite.received), len(station.received)) == (40, 150))
+    assert (satellite.received, station.received) == (payloads(40), payloads(150))
