@@ -55,7 +55,7 @@ class AptReceiver:
 
     def feed(self, samples: Floats) -> None:
         for block in clean_blocks(samples):
-            self._tape.append(np.abs(self._resampler.feed_band(block)))
+            self._tape.append(np.hypot(*self._resampler.feed_band(block)))
             while self._tape.end >= self._next + (_SURVEY_LINES + 2) * _LINE:
                 self._place_lines(_SURVEY_LINES)
 

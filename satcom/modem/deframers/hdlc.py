@@ -24,6 +24,10 @@ _NRZI, _NRZ, _INVERTED_NRZ = range(3)
 # Sixteen bits of FCS alone would pass noise as a frame every few hours.
 _MIN_CLARITY = 0.78
 _GOOD_FCS_RESIDUE = 0xF0B8
+_CRC_TABLE = np.arange(256)
+for _ in range(8):
+    _CRC_TABLE = _CRC_TABLE >> 1 ^ 0x8408 * (_CRC_TABLE & 1)
+_AS_RECEIVED = np.zeros(1, np.int64)
 
 
 class HdlcDeframer:
@@ -35,6 +39,7 @@ class HdlcDeframer:
         self._received = np.zeros(1, np.int64)
         # For each line code: the ends of the last flag and the last preamble, and the flags between.
         self._flags = np.zeros((3, 3), np.int64)
+        self._hopeful_ends = np.zeros(3, np.int64)
         self._last_frame_end = [-1] * 3
         self._frame = np.empty(self.longest_symbols // 8, np.uint8)
 
@@ -44,7 +49,9 @@ class HdlcDeframer:
         spans = np.empty((room, 4), np.int64)
         count = _find_spans(soft, tape.end, self._scrambled, self._received, self._flags, spans)
         tape.append(soft)
-        count = _keep_clear_spans(tape.items, tape.start, spans, count)
+        count = _keep_hopeful_spans(
+            tape.items, tape.start, self._scrambled, spans[:count], self._hopeful_ends, self._frame
+        )
         frames = [frame for span in spans[:count].tolist() if (frame := self._read(*span))]
         tape.forget_before(max(tape.end - self.longest_symbols, int(self._flags[:, 1].min())) - _HISTORY)
         return frames
@@ -53,26 +60,18 @@ class HdlcDeframer:
         if start < self._last_frame_end[code]:
             return None
         soft = self._tape.between(start - _HISTORY, end)
-        levels = (soft > 0).view(np.uint8)
-        size = _unstuff(levels, self._scrambled, code, self._frame)
+        size = _decode(soft, self._scrambled, code, _AS_RECEIVED, _AS_RECEIVED, self._frame)
         announced = after_preamble or self._last_frame_end[code] == start
         # One line code's data is full of the others' flags, so a lone NRZ flag proves little.
         if size and not (announced or code == _NRZI or _is_addressed(self._frame)):
             return None
         repaired = not size
-        if repaired and not (announced and (size := self._repair(soft, levels, code))):
+        if repaired and announced:
+            size = _decode(soft, self._scrambled, code, *likely_errors(soft[_HISTORY:]), self._frame)
+        if not size:
             return None
         self._last_frame_end[code] = end
         return Found(start, end, self._frame[:size].tobytes(), repaired)
-
-    def _repair(self, soft: Floats, levels: Octets, code: int) -> int:
-        for errors in likely_errors(soft[_HISTORY:]):
-            guess = levels.copy()
-            for error in errors:
-                guess[_HISTORY + error] ^= 1
-            if size := _unstuff(guess, self._scrambled, code, self._frame):
-                return size
-        return 0
 
 
 def _is_addressed(frame: Octets) -> bool:
@@ -119,46 +118,78 @@ def _find_spans(
 
 
 @kernel
-def _keep_clear_spans(soft: Floats, origin: int, spans: Integers, count: int) -> int:
+def _keep_hopeful_spans(
+    soft: Floats, origin: int, scrambled: bool, spans: Integers, hopeful_ends: Integers, frame: Octets
+) -> int:
     """Drop noise, and the spans of a wrong line code, before they cost a call from Python."""
     kept = 0
-    for span in range(count):
-        start, length = np.uint64(spans[span, 1] - origin), spans[span, 2] - spans[span, 1]
+    as_received = np.zeros(1, np.int64)
+    for span in range(len(spans)):
+        code, start, end = spans[span, 0], spans[span, 1], spans[span, 2]
         size = power = np.float32(0)
-        for k in range(length):
-            value = min(abs(soft[start + np.uint64(k)]), np.float32(1.5))
+        for k in range(start - origin, end - origin):
+            value = min(abs(soft[np.uint64(k)]), np.float32(1.5))
             size += value
             power += value * value
-        if size * size > _MIN_CLARITY * power * length:
-            for column in range(4):
-                spans[kept, column] = spans[span, column]
-            kept += 1
+        if size * size <= _MIN_CLARITY * power * (end - start):
+            continue
+        symbols = soft[start - origin - _HISTORY : end - origin]
+        if spans[span, 3] or _decode(symbols, scrambled, code, as_received, as_received, frame):
+            hopeful_ends[code] = end
+        elif start != hopeful_ends[code]:
+            continue
+        for column in range(4):
+            spans[kept, column] = spans[span, column]
+        kept += 1
     return kept
 
 
 @kernel
-def _unstuff(levels: Octets, scrambled: bool, code: int, frame: Octets) -> int:
-    """Decode `levels`, up to a closing flag, into `frame`. Return its size less the FCS, or 0 if bad."""
-    received = ones = bits = byte = 0
-    crc = crc_of_bytes = 0xFFFF
-    for index in range(len(levels)):
-        received = received << 1 | int(levels[index])
-        if index < _HISTORY:
-            continue
-        line = received ^ received >> 12 ^ received >> 17 if scrambled else received
-        bit = (line if code == _NRZ else ~line if code == _INVERTED_NRZ else ~(line ^ line >> 1)) & 1
-        if ones < 5:
-            crc = crc >> 1 ^ 0x8408 * ((crc ^ bit) & 1)
+def _decode(
+    soft: Floats, scrambled: bool, code: int, suspects: Integers, guesses: Integers, frame: Octets
+) -> int:
+    """Try each guess, a mask over `suspects` to flip. Return the first good frame's size, or 0."""
+    spread = 1 | 1 << 12 | 1 << 17 if scrambled else 1
+    if code == _NRZI:
+        spread ^= spread << 1
+    # One wrong symbol spoils the bits that `spread` marks, and those same symbols make each bit.
+    bits = np.full(len(soft) - _HISTORY, code != _NRZ, np.uint8)
+    for delay in range(_HISTORY + 1):
+        if spread >> delay & 1:
+            for k in range(len(bits)):
+                bits[k] ^= soft[np.uint64(k + _HISTORY - delay)] > 0
+    flipped = 0
+    for guess in guesses:
+        for rank in range(len(suspects)):
+            if (guess ^ flipped) >> rank & 1:
+                for delay in range(min(_HISTORY + 1, len(bits) - suspects[rank])):
+                    bits[suspects[rank] + delay] ^= spread >> delay & 1
+        flipped = guess
+        size = _unstuff(bits, frame)
+        if size > 0:
+            return size
+    return 0
+
+
+@kernel
+def _unstuff(bits: Octets, frame: Octets) -> int:
+    """Read up to a closing flag into `frame`. Return its size less the FCS, or 0 if it is bad."""
+    recent = count = byte = 0
+    for index in range(len(bits)):
+        bit = int(bits[index])
+        if recent & 0x1F != 0x1F:
             byte = byte >> 1 | bit << 7
-            frame[bits >> 3] = byte
-            bits += 1
-            if bits % 8 == 0:
-                crc_of_bytes = crc
-        elif ones > 5 and bits > _SHORTEST:
+            frame[np.uint64(count >> 3)] = byte
+            count += 1
+        elif recent & 0x20 and count > _SHORTEST:
             # The first six bits of the flag were taken for data.
-            closed = not bit and bits % 8 == 6 and len(levels) - index <= _SPOILT_TAIL
-            return bits // 8 - 2 if closed and crc_of_bytes == _GOOD_FCS_RESIDUE else 0
-        elif ones > 5:
-            bits, crc = 0, 0xFFFF
-        ones = (ones + 1) * bit
+            if bit or count % 8 != 6 or len(bits) - index > _SPOILT_TAIL:
+                return 0
+            crc = 0xFFFF
+            for k in range(count // 8):
+                crc = crc >> 8 ^ _CRC_TABLE[np.uint64((crc ^ frame[k]) & 0xFF)]
+            return count // 8 - 2 if crc == _GOOD_FCS_RESIDUE else 0
+        elif recent & 0x20:
+            count = 0
+        recent = recent << 1 | bit
     return 0

@@ -16,6 +16,7 @@ MARK_HZ, SPACE_HZ = 1200.0, 2200.0
 _HALF_BAND_HZ = 1300.0
 _FILTER_S = 0.0025
 _REACH = SAMPLES_PER_SYMBOL // 2
+_TURNS = np.exp(-2j * np.pi * np.arange(1024) / 1024).astype(np.complex64)
 _TAPS = [(row, offset) for row in (1, 2) for offset in (-1, 0, 1)] + [(3, 0), (3, 1), (4, 0), (4, 1), (5, 0)]
 
 
@@ -40,7 +41,7 @@ class AfskDemodulator:
         one_symbol = np.where(np.abs(offsets) == _REACH, 0.5, 1.0)
         tones = one_symbol * np.exp(-2j * np.pi * np.outer((MARK_HZ, SPACE_HZ), offsets) / rate_hz)
         self._tones = tones.astype(np.complex64)
-        self._overlap = Overlap[np.complex64](_REACH, _REACH)
+        self._overlap = Overlap[np.float32](_REACH, _REACH)
         self._produced = 0
         self._clock = SymbolClock(4, reach_symbols=64)
         self._levels = Levels()
@@ -79,18 +80,29 @@ class AfskDemodulator:
 
 @kernel
 def _correlate(
-    band: Complexes, tones: Complexes, first: int, centre: float, output: Floats, strengths: Floats
+    band: Floats, tones: Complexes, first: int, centre: float, output: Floats, strengths: Floats
 ) -> None:
     """Match each tone over one symbol, and move the result near 0 Hz, where it can be interpolated."""
-    for index in range(output.shape[1]):
-        mark = space = np.complex64(0)
-        for k in range(2 * _REACH + 1):
-            mark += band[index + k] * tones[0, k]
-            space += band[index + k] * tones[1, k]
-        angle = np.float32(-2 * np.pi * ((first + index) * centre % 1))
-        turn = np.complex64(complex(np.cos(angle), np.sin(angle)))
-        mark, space = mark * turn, space * turn
-        output[0, index], output[1, index] = mark.real, mark.imag
-        output[2, index], output[3, index] = space.real, space.imag
-        strengths[0, index] = np.sqrt(mark.real**2 + mark.imag**2)
-        strengths[1, index] = np.sqrt(space.real**2 + space.imag**2)
+    count = output.shape[1]
+    cosines, sines = np.empty(count, np.float32), np.empty(count, np.float32)
+    for index in range(count):
+        entry = np.uint64(int((first + index) * centre * len(_TURNS) + 0.5) & (len(_TURNS) - 1))
+        cosines[index], sines[index] = _TURNS[entry].real, _TURNS[entry].imag
+    for tone in range(2):
+        reals, imaginaries, sizes = output[2 * tone], output[2 * tone + 1], strengths[tone]
+        # The taps are symmetrical, which halves the work.
+        near, far = tones[tone, _REACH + 1], tones[tone, _REACH + 2]
+        x, y = band[0], band[1]
+        for k in range(count):
+            real = x[k + 2] + near.real * (x[k + 3] + x[k + 1]) + far.real * (x[k + 4] + x[k])
+            reals[k] = real - near.imag * (y[k + 3] - y[k + 1]) - far.imag * (y[k + 4] - y[k])
+        for k in range(count):
+            imaginary = y[k + 2] + near.real * (y[k + 3] + y[k + 1]) + far.real * (y[k + 4] + y[k])
+            imaginaries[k] = imaginary + near.imag * (x[k + 3] - x[k + 1]) + far.imag * (x[k + 4] - x[k])
+        for k in range(count):
+            real, imaginary = reals[k], imaginaries[k]
+            reals[k], imaginaries[k] = (
+                real * cosines[k] - imaginary * sines[k],
+                real * sines[k] + imaginary * cosines[k],
+            )
+            sizes[k] = np.sqrt(real * real + imaginary * imaginary)

@@ -16,6 +16,7 @@ _AHEAD = 4 * _HOP
 _SIDE = 2
 _PATHS = 1 << _SIDE
 _FORGETTING = 0.92
+_TINY = np.float32(1e-20)
 
 
 class ToneSequenceDetector:
@@ -27,65 +28,82 @@ class ToneSequenceDetector:
     def feed(self, tones: Floats, guide: Floats) -> Floats:
         """`tones` has the real and imaginary parts of mark, then of space. `guide` is positive for mark."""
         window, count = self._overlap.push(np.vstack((tones, guide)))
-        matches = np.empty((2, window.shape[1]), np.complex64)
-        matches.real, matches.imag = window[0:4:2], window[1:4:2]
         soft = np.empty(count, np.float32)
-        _detect(matches, window[4], self._turns, self._strengths, soft)
+        _detect(window, self._turns, self._strengths, soft)
         return soft
 
 
 @kernel
-def _detect(matches: Complexes, guide: Floats, turns: Complexes, strengths: Floats, soft: Floats) -> None:
-    unit = np.empty((2, 2), np.complex64)
-    sides = np.empty((2, _PATHS), np.complex64)
-    gains = np.empty(2, np.float32)
-    for start in range(_SIDE, _SIDE + len(soft), _HOP):
-        _learn(matches, guide, start + _AHEAD, turns, strengths)
-        for a in range(2):
-            gains[a] = strengths[a, 1] / (strengths[a, 0] + np.float32(1e-20))
-            for b in range(2):
-                unit[a, b] = turns[a, b] / np.float32(abs(turns[a, b]) + 1e-20)
-        loudness = np.float32(1e-20)
-        for k in range(start - _SIDE, start + _HOP + _SIDE):
-            loudness += np.sqrt(max(_power(matches[0, k] * gains[0]), _power(matches[1, k] * gains[1])))
-        for k in range(start, start + _HOP):
-            lead = np.float32(0)
-            for tone in range(2):
-                for path in range(_PATHS):
-                    near, far = path & 1, path >> 1
-                    earlier = (
-                        matches[near, k - 1] * gains[near]
-                        + matches[far, k - 2] * gains[far] * unit[far, near]
-                    )
-                    later = matches[near, k + 1] * gains[near] + matches[far, k + 2] * gains[far] * np.conj(
-                        unit[near, far]
-                    )
-                    sides[0, path] = earlier * unit[near, tone] + matches[tone, k] * gains[tone]
-                    sides[1, path] = later * np.conj(unit[tone, near])
-                best = np.float32(0)
+def _detect(rows: Floats, turns: Complexes, strengths: Floats, soft: Floats) -> None:
+    # Real and imaginary parts lie apart, and time runs innermost, so that the loops vectorise.
+    width = _HOP + 2 * _SIDE
+    near = np.empty((2, 2, width), np.float32)
+    before, after = np.empty((2, _PATHS, _HOP), np.float32), np.empty((2, _PATHS, _HOP), np.float32)
+    best, unit = np.empty((2, _HOP), np.float32), np.empty((2, 2), np.complex64)
+    for start in range(0, len(soft), _HOP):
+        _learn(rows, start + _SIDE + _AHEAD, turns, strengths)
+        for tone in range(2):
+            gain = strengths[tone, 1] / strengths[tone, 0]
+            for other in range(2):
+                turn = turns[tone, other]
+                unit[tone, other] = turn * (np.float32(1) / np.sqrt(turn.real**2 + turn.imag**2 + _TINY))
+                for k in range(width):
+                    near[tone, other, k] = rows[2 * tone + other, np.uint64(start + k)] * gain
+        loudness = _TINY
+        for k in range(width):
+            loudness += np.sqrt(
+                max(near[0, 0, k] ** 2 + near[0, 1, k] ** 2, near[1, 0, k] ** 2 + near[1, 1, k] ** 2)
+            )
+
+        for tone in range(2):
+            for path in range(_PATHS):
+                inner, outer = path & 1, path >> 1
+                into, out_of = unit[inner, tone], np.conj(unit[tone, inner])
+                for k in range(_HOP):
+                    before[0, path, k], before[1, path, k] = near[tone, 0, k + 2], near[tone, 1, k + 2]
+                    after[0, path, k] = after[1, path, k] = 0
+                _add_turned(before, path, near, outer, 0, into * unit[outer, inner])
+                _add_turned(before, path, near, inner, 1, into)
+                _add_turned(after, path, near, inner, 3, out_of)
+                _add_turned(after, path, near, outer, 4, out_of * np.conj(unit[inner, outer]))
+            for k in range(_HOP):
+                strongest = np.float32(0)
                 for left in range(_PATHS):
                     for right in range(_PATHS):
-                        best = max(best, _power(sides[0, left] + sides[1, right]))
-                lead += np.sqrt(best) * np.float32(1 - 2 * tone)
-            soft[k - _SIDE] = lead * np.float32(_HOP + 2 * _SIDE) / loudness
+                        real, imaginary = (
+                            before[0, left, k] + after[0, right, k],
+                            before[1, left, k] + after[1, right, k],
+                        )
+                        strongest = max(strongest, real * real + imaginary * imaginary)
+                best[tone, k] = np.sqrt(strongest)
+        for k in range(_HOP):
+            soft[np.uint64(start + k)] = (best[0, k] - best[1, k]) * (np.float32(width) / loudness)
 
 
 @kernel
-def _power(value: np.complex64) -> np.float32:
-    return value.real * value.real + value.imag * value.imag
+def _add_turned(sums: Floats, path: int, near: Floats, tone: int, shift: int, turn: np.complex64) -> None:
+    for k in range(_HOP):
+        real, imaginary = near[tone, 0, np.uint64(k + shift)], near[tone, 1, np.uint64(k + shift)]
+        sums[0, path, k] += real * turn.real - imaginary * turn.imag
+        sums[1, path, k] += real * turn.imag + imaginary * turn.real
 
 
 @kernel
-def _learn(matches: Complexes, guide: Floats, start: int, turns: Complexes, strengths: Floats) -> None:
-    loudness = np.float32(1e-20)
-    for k in range(start, start + _HOP):
-        loudness += _power(matches[0, k]) + _power(matches[1, k])
+def _learn(rows: Floats, start: int, turns: Complexes, strengths: Floats) -> None:
+    loudness = _TINY
+    for row in range(4):
+        for k in range(_HOP):
+            loudness += rows[row, np.uint64(start + k)] ** 2
+    share = np.float32(1) / loudness
     for a in range(2):
         for b in range(2):
             turns[a, b] = turns[a, b] * np.float32(_FORGETTING) + np.float32(1e-12)
-            strengths[a, b] = strengths[a, b] * np.float32(_FORGETTING) + np.float32(1e-12)
+            strengths[a, b] = strengths[a, b] * np.float32(_FORGETTING) + np.float32(1e-6)
     for k in range(start, start + _HOP):
-        before, tone = int(guide[k - 1] < 0), int(guide[k] < 0)
-        turns[before, tone] += matches[tone, k] * np.conj(matches[before, k - 1]) / loudness
-        strengths[tone, 0] += np.sqrt(_power(matches[tone, k]) / loudness)
+        last, tone = int(rows[4, k - 1] < 0), int(rows[4, k] < 0)
+        match = np.complex64(complex(rows[2 * tone, k], rows[2 * tone + 1, k]))
+        turns[last, tone] += (
+            match * np.complex64(complex(rows[2 * last, k - 1], -rows[2 * last + 1, k - 1])) * share
+        )
+        strengths[tone, 0] += np.sqrt((match.real**2 + match.imag**2) * share)
         strengths[tone, 1] += 1

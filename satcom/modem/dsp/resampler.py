@@ -39,14 +39,15 @@ class Resampler:
         self._produced = 0
 
     def feed(self, samples: Floats) -> Floats:
-        return self._run(samples, self._taps)[0]
+        output: Floats = self._run(samples, self._taps)[0]
+        return output
 
-    def _run(self, samples: Floats, *banks: Floats) -> list[Floats]:
+    def _run(self, samples: Floats, *banks: Floats) -> Floats:
         tape = self._tape
         tape.append(samples)
         last_centre = tape.end - self._taps.shape[1] + self._lead_in
         count = max(0, math.floor(last_centre / self._step) + 1 - self._produced)
-        outputs = [np.empty(count, np.float32) for _ in banks]
+        outputs = np.empty((len(banks), count), np.float32)
         for taps, output in zip(banks, outputs, strict=True):
             _filter(tape.items, tape.start + self._lead_in, self._produced, self._step, taps, output)
         self._produced += count
@@ -64,8 +65,9 @@ class BandResampler(Resampler):
         taps = self._taps * np.exp(-2j * np.pi * centre_hz * self._tap_times_s)
         self._banks = (taps.real.astype(np.float32), taps.imag.astype(np.float32))
 
-    def feed_band(self, samples: Floats) -> Complexes:
-        return join_complex(*self._run(samples, *self._banks))
+    def feed_band(self, samples: Floats) -> Floats:
+        """Return two rows: the real and the imaginary parts."""
+        return self._run(samples, *self._banks)
 
 
 class ComplexResampler:
