@@ -32,11 +32,9 @@ class Reassembler:
         """Take the next I frame in sequence. A segment that does not fit sets `broken`."""
         if pid != PID_SEGMENT:
             return Received(info, pid)
-        if self._parts:
-            fits = bool(info) and info[0] == self._remaining - 1
-        else:
-            fits = len(info) >= 2 and info[0] >= _FIRST
-        if not fits:
+        opens = len(info) >= 2 and info[0] >= _FIRST
+        follows = bool(info) and info[0] == self._remaining - 1
+        if not (follows if self._parts else opens):
             self.broken = True
             return None
         self._remaining = info[0] & ~_FIRST
