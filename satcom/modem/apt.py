@@ -23,8 +23,8 @@ _SYNC = len(SYNC_A) * _PER_WORD
 # Lines are placed a batch at a time, by the syncs of a longer stretch.
 _BATCH_LINES, _SURVEY_LINES = 6, 16
 _MAX_RATE_ERROR = 0.005
-# The least correlation with the syncs: on average over a stretch, and for a line to be placed alone.
-_LOCKED, _CLEAR = 0.2, 0.55
+# The least correlation with the syncs to lock on one line, and to place a line by itself.
+_LOCKED, _CLEAR = 0.7, 0.55
 
 
 class AptReceiver:
@@ -78,14 +78,15 @@ class AptReceiver:
         # Once locked, the next line is expected in the middle of the search.
         origin = round(self._next) - (_LINE // 2 if self._lines else _SYNC // 2)
         envelope = self._tape.between(origin, origin + (survey_lines + 2) * _LINE)
-        match = _sync_correlation(envelope)
-        first, period, score = self._survey(match, survey_lines)
-        # Few lines can agree by chance, so they must agree better.
-        self._locked = score > max(_LOCKED, 0.7 / np.sqrt(survey_lines))
+        syncs = _sync_correlations(envelope)
+        first, period, score = self._survey(syncs, survey_lines)
+        # Chance agreement falls with the root of the number of lines.
+        self._locked = score > _LOCKED / np.sqrt(survey_lines)
         if self._locked:
             self._period = period
         else:
             first = self._next - origin
+        match = _both(syncs, self._period)
         for line in range(min(_BATCH_LINES, survey_lines)):
             start, clear = _refine(match, first + line * self._period)
             if origin + start + self._period > end:
@@ -96,7 +97,7 @@ class AptReceiver:
         self._tape.forget_before(int(self._next) - _LINE)
         return True
 
-    def _survey(self, match: Floats, lines: int) -> tuple[float, float, float]:
+    def _survey(self, syncs: Floats, lines: int) -> tuple[float, float, float]:
         """The first sync's place and the line period that together fit best, and how well."""
         reach = 0.5 if self._locked else _MAX_RATE_ERROR * _LINE
         middle = self._period if self._locked else _LINE
@@ -105,9 +106,10 @@ class AptReceiver:
         for period in periods.tolist() if lines > 1 else [self._period]:
             total = np.zeros(_LINE, np.float32)
             for line in range(lines):
-                total += match[round(line * period) :][:_LINE]
-            if total.max() / lines > best[2]:
-                best = (float(total.argmax()), period, float(total.max() / lines))
+                total += syncs[0, round(line * period) :][:_LINE]
+                total += syncs[1, round((line + 0.5) * period) :][:_LINE]
+            if (score := float(total.max()) / (2 * lines)) > best[2]:
+                best = (float(total.argmax()), period, score)
         return best
 
     def _keep(self, envelope: Floats, start: float, synced: bool, origin: int) -> None:
@@ -120,19 +122,22 @@ class AptReceiver:
         self._synced.append(synced)
 
 
-def _sync_correlation(envelope: Floats) -> Floats:
-    """For each place, the mean correlation of a line that began there with its two syncs."""
+def _sync_correlations(envelope: Floats) -> Floats:
+    """Two rows: the correlation with sync A, and with sync B, if it began at each place."""
     values = envelope.astype(np.float64)
     means = np.convolve(values, np.ones(_SYNC) / _SYNC, "valid")
     powers = np.convolve(values**2, np.ones(_SYNC) / _SYNC, "valid")
     spreads = np.sqrt(np.maximum(powers - means**2, 1e-4 * powers) + 1e-30)
-    a, b = (
-        np.correlate(values, np.repeat((sync - sync.mean()) / sync.std(), _PER_WORD) / _SYNC) / spreads
-        for sync in (SYNC_A, SYNC_B)
-    )
-    # A sample rate that is off moves sync B a little from the half line.
-    near = np.lib.stride_tricks.sliding_window_view(b[_LINE // 2 - 2 :], 5).max(axis=1)
-    match: Floats = ((a[: len(near)] + near) / 2).astype(np.float32)
+    patterns = [np.repeat((sync - sync.mean()) / sync.std(), _PER_WORD) / _SYNC for sync in (SYNC_A, SYNC_B)]
+    return np.array([np.correlate(values, pattern) / spreads for pattern in patterns], np.float32)
+
+
+def _both(syncs: Floats, period: float) -> Floats:
+    """The mean of the two correlations, for a line that began at each place."""
+    half, fraction = int(period / 2), period / 2 % 1
+    match: Floats = (
+        syncs[0, : -half - 1] + (1 - fraction) * syncs[1, half:-1] + fraction * syncs[1, half + 1 :]
+    ) / 2
     return match
 
 

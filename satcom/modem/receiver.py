@@ -82,8 +82,14 @@ def _prevails(readings: list[Reading], index: int) -> bool:
             other_end_s, rival = readings[other]
             if abs(other_end_s - end_s) > _SAME_END_SYMBOLS / frame.baud:
                 break
-            if frame.repaired and (not rival.repaired or rival.data != frame.data):
-                return False
-            if step < 0 and rival.data == frame.data and rival.repaired == frame.repaired:
+            if rival.data != frame.data:
+                if frame.repaired:
+                    return False
+            # The AFSK detectors can read strong BPSK too, so they have the weaker claim.
+            elif (rival.repaired, rival.mode == "afsk", other) < (
+                frame.repaired,
+                frame.mode == "afsk",
+                index,
+            ):
                 return False
     return True

@@ -2,23 +2,31 @@
 
 import numpy as np
 
-from satcom.modem.arrays import Floats
+from satcom.modem.arrays import Doubles, Floats
 
 # Correlations: channels beyond the first are copies; those under the second have nothing in common.
 _ALIKE, _UNRELATED = 0.5, 0.2
+_SILENT = 0.02
 _SURVEY_FRAMES = 8192
+_STRIDE = 31
 
 
 class Downmix:
     """Adds the channels up, turning over any that is wired the other way round and would cancel."""
 
-    def __init__(self) -> None:
+    def __init__(self, channels: int) -> None:
         self._signs: Floats | None = None
         self._survey: list[Floats] = []
-        # Whether there is a second channel, as loud as the first, that carries something else.
-        self.unrelated = False
+        self._covariance = np.zeros((channels, channels))
+
+    @property
+    def unrelated(self) -> bool:
+        """Whether a channel that is not silent has carried something other than the loudest has."""
+        likeness, sizes = _compare(self._covariance)
+        return bool(np.any((np.abs(likeness) < _UNRELATED) & (sizes > _SILENT * sizes.max())))
 
     def feed(self, frames: Floats) -> list[Floats]:
+        self._covariance += _covariance(frames[::_STRIDE])
         if self._signs is not None:
             return [_mix(frames, self._signs)]
         if self._survey:
@@ -36,14 +44,25 @@ class Downmix:
         held, self._survey = self._survey, []
         if not held:
             return []
-        sample = np.nan_to_num(np.concatenate(held)[:_SURVEY_FRAMES], posinf=0, neginf=0).astype(np.float64)
-        sample -= sample.mean(axis=0)
-        sizes = np.sqrt(np.square(sample).sum(axis=0)) + 1e-30
-        loudest = int(sizes.argmax())
-        likeness = (sample * sample[:, loudest, None]).sum(axis=0) / (sizes * sizes[loudest])
-        self.unrelated = bool(np.any((np.abs(likeness) < _UNRELATED) & (sizes > 0.1 * sizes[loudest])))
-        self._signs = signs = np.where(likeness < -_ALIKE, -1, 1).astype(np.float32) / np.float32(len(sizes))
+        likeness, _ = _compare(_covariance(np.concatenate(held)[:_SURVEY_FRAMES]))
+        self._signs = signs = np.where(likeness < -_ALIKE, -1, 1).astype(np.float32) / np.float32(
+            len(likeness)
+        )
         return [_mix(frames, signs) for frames in held]
+
+
+def _covariance(frames: Floats) -> Doubles:
+    values = np.nan_to_num(frames, posinf=0, neginf=0).astype(np.float64)
+    values -= values.mean(axis=0)
+    covariance: Doubles = np.einsum("ta,tb->ab", values, values)
+    return covariance
+
+
+def _compare(covariance: Doubles) -> tuple[Doubles, Doubles]:
+    """Each channel's correlation with the loudest, and its size."""
+    sizes = np.sqrt(np.diagonal(covariance))
+    loudest = int(sizes.argmax())
+    return covariance[loudest] / (sizes * sizes[loudest] + 1e-30), sizes
 
 
 def _mix(frames: Floats, signs: Floats) -> Floats:

@@ -86,7 +86,7 @@ class Recording:
         if self._channel or self._source.channels == 1:
             yield from (np.ascontiguousarray(frames[:, (self._channel or 1) - 1]) for frames in blocks)
             return
-        downmix = Downmix()
+        downmix = Downmix(self._source.channels)
         for frames in blocks:
             yield from downmix.feed(frames)
         yield from downmix.flush()
