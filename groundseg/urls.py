@@ -21,4 +21,5 @@ urlpatterns = [
     path("api/v1/", include(api_patterns)),
     path("admin/", admin.site.urls),
     path("healthz", healthz),
+    path("", include("groundseg.pages.urls")),
 ]

@@ -1,0 +1,43 @@
+// Keeps server-rendered parts of a page current. An element with data-part="URL" is fetched again
+//  - with every connection of the socket, and on each message whose type its data-on lists;
+//  - when something in it passes its data-expires (a time) or data-expires-in-s.
+// The page's query string goes with the request. The element gets a "refreshed" event afterwards.
+
+import { now } from "./clock.js";
+import { seconds } from "./format.js";
+import { isLive, onLive } from "./live.js";
+import { paced } from "./paced.js";
+
+const REST_MS = 300;
+const refreshers = new Map();
+
+export const refresh = (part) => refreshers.get(part)();
+
+function expiryOf(part) {
+  const all = (selector) => [...part.querySelectorAll(selector)].map((element) => element.dataset);
+  return Math.min(
+    ...all("[data-expires]").map(({ expires }) => seconds(expires)),
+    ...all("[data-expires-in-s]").map(({ expiresInS }) => now() + Number(expiresInS)),
+    // Times without a date mean today.
+    (Math.floor(now() / 86400) + 1) * 86400,
+  );
+}
+
+for (const part of document.querySelectorAll("[data-part]")) {
+  let expiryS = expiryOf(part);
+  const again = paced(async () => {
+    const response = await fetch(part.dataset.part + location.search, {
+      headers: { "HX-Request": "true" },
+      signal: AbortSignal.timeout(30_000),
+    });
+    const rightsChanged = response.headers.has("HX-Redirect") || [403, 404].includes(response.status);
+    if (rightsChanged) return location.reload();
+    if (!response.ok) throw new Error(`${part.dataset.part} answered ${response.status}`);
+    htmx.swap(part, await response.text(), { swapStyle: "innerHTML", settleDelay: 0 });
+    expiryS = expiryOf(part);
+    part.dispatchEvent(new Event("refreshed"));
+  }, REST_MS);
+  refreshers.set(part, again);
+  for (const type of ["open", ...(part.dataset.on?.split(" ") ?? [])]) onLive(type, again);
+  document.addEventListener("tick", () => now() > expiryS && isLive() && again());
+}
