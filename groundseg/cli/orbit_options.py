@@ -59,7 +59,7 @@ def search(
     horizons: Sequence[str] | None = None,
 ) -> Search:
     """Find the passes, and warn of records that did not load and of stale or decayed elements."""
-    start_s, end_s = _time("--start", start), _time("--end", end)
+    start_s, end_s = option_time("--start", start), option_time("--end", end)
     check_window(start_s, end_s)
     check_range("--min-elevation", min_elevation_deg, -10, 90)
     places = [orbit.parse_site(text, min_elevation_deg=min_elevation_deg) for text in sites]
@@ -83,7 +83,7 @@ def search(
     return Search(element_sets, places, passes)
 
 
-def _time(option: str, text: str) -> float:
+def option_time(option: str, text: str) -> float:
     try:
         return parse_time(text)
     except InputError as error:

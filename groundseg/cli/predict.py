@@ -1,6 +1,6 @@
 """`groundseg predict`: the passes of satellites over sites."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any
 
 import numpy as np
@@ -83,13 +83,18 @@ def _detail_columns(
         return np.array([getattr(one, field) for one in details])
 
     def radio(frequency_hz: float | None) -> dict[str, list[Any]]:
-        effects = [(event, "doppler_hz", orbit.doppler_hz, "range_rate_km_s") for event in ("aos", "los")]
-        effects += [(event, "path_loss_db", orbit.path_loss_db, "range_km") for event in ("aos", "tca")]
+        def figures(effect: Callable[[float, Any], Any], cause: str) -> list[Any]:
+            return (
+                list(effect(frequency_hz, column(cause)).round(2).tolist())
+                if frequency_hz
+                else [None] * len(details)
+            )
+
         return {
-            f"{event}_{name}": effect(frequency_hz, column(f"{event}_{cause}")).round(2).tolist()
-            if frequency_hz
-            else [None] * len(details)
-            for event, name, effect, cause in effects
+            "aos_doppler_hz": figures(orbit.doppler_hz, "aos_range_rate_km_s"),
+            "los_doppler_hz": figures(orbit.doppler_hz, "los_range_rate_km_s"),
+            "aos_path_loss_db": figures(orbit.path_loss_db, "aos_range_km"),
+            "tca_path_loss_db": figures(orbit.path_loss_db, "tca_range_km"),
         }
 
     return {

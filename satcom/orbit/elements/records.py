@@ -27,6 +27,7 @@ _CSV_MARK = re.compile(r"\bMEAN[_ ]MOTION\b", re.IGNORECASE)
 _JSON_MARK = re.compile(r'\[\s*[\[{\]"]|\{')
 _TLE_START = re.compile(r"(?<!\S)(?:1 [A-Z]?\d{1,5} ?[A-Z]? (?=.{0,12}\d\.\d)|2 [A-Z]?\d{1,5} (?=\d*\.\d))")
 _TLE_FRAGMENT = re.compile(r"[12] [A-Z\d]\d{4}[A-Z]?(?: |$)")
+_NAME_AFTER_LINE_2 = re.compile(r"((?:\S+ ){7}(?:\d*\.\d{9,}|\S+ \d+)) (\S.*)")
 # What word processors and spreadsheets do to a pasted TLE.
 _TLE_DAMAGE = str.maketrans('\u2212\u2013\u2011;,"', "---   ", "\u200b")
 
@@ -84,7 +85,11 @@ def _tle_pieces(text: str) -> Iterator[tuple[int, str, str]]:
         if name := line[: starts[0]].strip("> "):
             yield number, "0", name
         for start, end in zip(starts, [*starts[1:], len(line)], strict=True):
-            yield number, line[start], line[start:end]
+            piece = line[start:end]
+            joined = _NAME_AFTER_LINE_2.match(piece) if piece[0] == "2" and end < len(line) else None
+            yield number, piece[0], joined[1] if joined else piece
+            if joined:
+                yield number, "0", joined[2]
 
 
 def _json_records(text: str) -> Iterator[Record]:
