@@ -118,7 +118,8 @@ def close(batch: Batch, state: BatchState, attempted: int | None, now: datetime)
     """
     lock(batch.satellite)
     batch.refresh_from_db(fields=["state", "withdrawing"])
-    if batch.state not in OPEN:
+    # The station's report may come long after the window, and then knows better.
+    if batch.state not in (*OPEN, BatchState.EXPIRED) or batch.state == state:
         return
     set_state(batch, state)
     sent = batch.commands.filter(instruction__isnull=False).order_by("instruction")
@@ -131,7 +132,7 @@ def close(batch: Batch, state: BatchState, attempted: int | None, now: datetime)
                     command,
                     State.CANCELLED,
                     now,
-                    only_from=IN_FLIGHT,
+                    only_from=[*IN_FLIGHT, State.UNKNOWN],
                     note="Its batch was withdrawn in time.",
                 )
             else:

@@ -1,6 +1,7 @@
 """Chooses what to send next, and commits that it is being sent. Only the contact service calls this."""
 
 from datetime import datetime
+from typing import Any
 
 from django.db.models import F, Q, QuerySet
 
@@ -42,7 +43,7 @@ def begin_attempt(
     command.refresh_from_db(from_queryset=satellite.commands.all())
     command.satellite = satellite
     first, last = window or (now, now)
-    fields: dict[str, object] = {"attempts": command.attempts + 1, "last_sent_at": last}
+    fields: dict[str, Any] = {"attempts": command.attempts + 1, "last_sent_at": last}
     if command.state == State.READY:
         if command.batch_id is None and Queue.objects.filter(satellite=satellite, held=True).exists():
             return False

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import datetime
+from typing import Any
 
 from commands.models import UNFINISHED, Command, CommandKind, Stage, State
 from missions.events import record_event
@@ -20,7 +21,7 @@ def advance(
     note: str = "",
     station: str = "",
     author: str = "",
-    **fields: object,
+    **fields: Any,
 ) -> bool:
     """Change the state unless someone else has moved it out of `only_from`. Call inside a transaction."""
     fields |= {"state": state, "note": note}

@@ -51,7 +51,7 @@ subsystems:
         unit: V
         calibration: {scale: 0.001}
         invalid: [65535]
-        limits: {warning: [7.0, 8.35], critical: [6.4, 8.5]}
+        limits: {warning: [7.0, 8.45], critical: [6.4, 8.6]}
         emulate: 6.6 + 1.7 * charge + noise(0.002)
       solar_power: {type: u16, unit: W, calibration: {scale: 0.001}, emulate: solar_power_w}
       panel_temperature: {type: i16, unit: °C, calibration: {scale: 0.1}, emulate: panel_temperature_c}

@@ -39,12 +39,12 @@ def contact() -> None:
 
 
 def jobs() -> None:
-    from celery.beat import Service
+    from celery.beat import Scheduler, Service
 
     from workers.core.jobs import app
     from workers.task_queue import run_worker
 
-    beat = Service(app=app, scheduler_cls="celery.beat:Scheduler")
+    beat = Service(app=app, scheduler_cls=Scheduler)
     threading.Thread(target=beat.start, name="beat", daemon=True).start()
     run_worker(app, "jobs", pool="threads", concurrency=3)
 

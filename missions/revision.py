@@ -3,6 +3,7 @@
 import secrets
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from missions.models import Revision
 
@@ -12,8 +13,9 @@ def touch(**_signal: object) -> None:
     transaction.on_commit(_renew)
 
 
-def current_mark() -> str | None:
-    return Revision.objects.values_list("mark", flat=True).first()
+def changes_from_now() -> QuerySet[Revision]:
+    """Rows that exist once anything has changed."""
+    return Revision.objects.exclude(mark=Revision.objects.values_list("mark", flat=True).first() or "")
 
 
 def _renew() -> None:

@@ -25,7 +25,7 @@ class Frame(models.Model):
 
     @property
     def hex(self) -> str:
-        return self.data.hex()
+        return bytes(self.data).hex()
 
 
 class Reception(models.Model):

@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import Any, cast
 
 from django.contrib.auth.models import User
-from django.db.models import Model
 from rest_framework.exceptions import NotFound
 from rest_framework.generics import GenericAPIView
 from rest_framework.mixins import ListModelMixin
@@ -24,7 +23,7 @@ class HasRole(BasePermission):
         return reaches(view.role, needed)
 
 
-class SatelliteView(GenericAPIView[Model]):
+class SatelliteView(GenericAPIView[Any]):
     """A satellite that the caller may not see is not found. A `read_role` of None admits the public."""
 
     permission_classes = [HasRole]

@@ -57,7 +57,7 @@ def _slice_end(craft: Spacecraft, periodic: Sequence[Variable], start: int, pres
             break
         size = sum(size for _, size in group)
         if used + size > room:
-            return second if used else second + 1
+            return int(second if used else second + 1)
         used += size
     return present + 1
 

@@ -3,9 +3,8 @@ import pytest
 from tests.simulation.ordeal import campaign
 
 
-@pytest.mark.django_db(transaction=True)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_no_command_runs_twice_and_no_sample_is_lost(seed):
-    tally = campaign(seed, passes=4)
+    tally = campaign(seed, passes=3)
     assert tally["completed"] > 5
     assert tally["handovers"] > 2

@@ -28,7 +28,13 @@ class Installation:
             process.stop()
 
     def admin(self, *arguments, **options):
-        done = subprocess.run([*GROUNDSEG, "admin", *map(str, arguments)], env=self.env, capture_output=True, text=True, **options)
+        done = subprocess.run(
+            [*GROUNDSEG, "admin", *map(str, arguments)],
+            env=self.env,
+            capture_output=True,
+            text=True,
+            **options,
+        )
         assert done.returncode == 0, done.stderr
         return done.stdout
 
@@ -63,7 +69,15 @@ class Installation:
         self.api.call("PUT", f"satellites/{self.slug}/key/", json={"key": self.key})
         files = ["--key-file", self.folder / "mission.key", "--log", self.folder / "emulator.jsonl"]
         stations = [f"--station={slug}:{port}" for slug, port in self.modems.items()]
-        emulator = self.start("emulator", "emulate", definition, *files, *stations, f"--control-port={self.control_port}", *options)
+        emulator = self.start(
+            "emulator",
+            "emulate",
+            definition,
+            *files,
+            *stations,
+            f"--control-port={self.control_port}",
+            *options,
+        )
         emulator.wait_for_output("control_port")
 
     def inject(self, line):

@@ -38,7 +38,12 @@ class Process:
         with log.open("ab") as output:
             self._started_at = output.tell()
             self.popen = subprocess.Popen(
-                [*program, *map(str, arguments)], stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=env, cwd=cwd
+                [*program, *map(str, arguments)],
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                env=env,
+                cwd=cwd,
             )
 
     @property
@@ -92,12 +97,17 @@ class Api:
     def outcome(self, command, timeout_s=120):
         unfinished = ("preparing", "awaiting_approval", "ready", "sending", "sent", "answered")
         path = f"commands/{command['id']}/"
-        return wait_for(lambda: (found := self.get(path))["state"] not in unfinished and found, path, timeout_s)
+        return wait_for(
+            lambda: (found := self.get(path))["state"] not in unfinished and found, path, timeout_s
+        )
 
 
 def inject(port, line):
     """Give the emulator one line of control, and return what follows its `ok`."""
-    with socket.create_connection(("127.0.0.1", port), timeout=60) as connection, connection.makefile("rw") as file:
+    with (
+        socket.create_connection(("127.0.0.1", port), timeout=60) as connection,
+        connection.makefile("rw") as file,
+    ):
         print(line, file=file, flush=True)
         word, _, rest = file.readline().strip().partition(" ")
     assert word == "ok", rest
@@ -133,7 +143,11 @@ class Demo(Process):
     def wait_until_ready(self):
         self.wait_for_output("Stop with Ctrl-C")
         summary = self.summary
-        self.url, self.logins, self.emulator_log = summary["url"], summary["logins"], Path(summary["emulator_log"])
+        self.url, self.logins, self.emulator_log = (
+            summary["url"],
+            summary["logins"],
+            Path(summary["emulator_log"]),
+        )
         self.api = Api(self.url, self.logins["operator"]["token"])
 
     @property

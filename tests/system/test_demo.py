@@ -24,7 +24,10 @@ def test_summary_is_private_and_names_live_processes(demo):
 
 
 def test_ping_is_run_once_by_the_emulator(demo):
-    options = {"json": {"name": "obc.ping", "arguments": {"value": 424242}}, "headers": {"Idempotency-Key": "once"}}
+    options = {
+        "json": {"name": "obc.ping", "arguments": {"value": 424242}},
+        "headers": {"Idempotency-Key": "once"},
+    }
     first, again = (demo.api.request("POST", "satellites/demosat/commands/", **options) for _ in range(2))
     assert (first.status_code, first.json()["id"]) == (201, again.json()["id"])
     done = demo.api.outcome(first.json(), timeout_s=240)
@@ -38,32 +41,49 @@ def test_public_has_a_day_of_history_with_eclipses_and_cannot_command(demo):
     samples = public.all("satellites/demosat/samples/", variable="eps.solar_power", points=200)
     assert datetime.fromisoformat(samples[0]["time"]) < datetime.now(UTC) - timedelta(hours=23)
     assert min(one["max"] for one in samples) == 0 < max(one["min"] for one in samples)
-    assert public.request("POST", "satellites/demosat/commands/", json={"name": "obc.ping"}).status_code == 401
+    assert (
+        public.request("POST", "satellites/demosat/commands/", json={"name": "obc.ping"}).status_code == 401
+    )
 
 
 def test_a_frame_heard_by_several_stations_is_one_frame(demo):
     def shared():
-        return [frame for frame in demo.api.get("satellites/demosat/frames/")["results"] if len(frame["receptions"]) > 1]
+        return [
+            frame
+            for frame in demo.api.get("satellites/demosat/frames/")["results"]
+            if len(frame["receptions"]) > 1
+        ]
 
-    stations = [reception["station"] for reception in wait_for(shared, "a frame heard twice", 300)[0]["receptions"]]
+    stations = [
+        reception["station"] for reception in wait_for(shared, "a frame heard twice", 300)[0]["receptions"]
+    ]
     assert len(stations) == len(set(stations))
 
 
 def test_a_process_that_dies_is_started_again(demo):
     before = demo.summary["processes"]["station:tartu"]
     os.kill(before, signal.SIGKILL)
-    after = wait_for(lambda: (pid := demo.summary["processes"]["station:tartu"]) != before and pid, "a restart")
+    after = wait_for(
+        lambda: (pid := demo.summary["processes"]["station:tartu"]) != before and pid, "a restart"
+    )
     assert "tartu.yaml" in psutil.Process(after).cmdline()[-1]
 
 
 def test_wheel_runs_the_demo_outside_the_checkout_and_ctrl_c_leaves_nothing(tmp_path):
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+    )
     venv.create(tmp_path / "env")
     python = tmp_path / "env" / "bin" / "python"
     wheel = next(tmp_path.glob("*.whl"))
-    subprocess.run([sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel],
+        check=True,
+    )
     # The dependencies are borrowed. A plain path does not run the .pth file that points at the checkout.
-    (next((tmp_path / "env").glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (next((tmp_path / "env").glob("lib/*/site-packages")) / "borrowed.pth").write_text(
+        sysconfig.get_path("purelib")
+    )
     env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     demo = Demo(tmp_path, program=[python.with_name("groundseg")], cwd=tmp_path, env=env)
     try:

@@ -32,7 +32,9 @@ def test_stations_are_designated_by_priority_and_a_kill_costs_no_sample(site, ex
 
     ping = site.command("obc.ping", value=5)
     wait_for(lambda: dict(record).items() <= archived().items(), "the whole record", 240)
-    assert site.api.get(f"commands/{ping['id']}/")["state"] == "ready", "a telemetry station carries no command"
+    assert site.api.get(f"commands/{ping['id']}/")["state"] == "ready", (
+        "a telemetry station carries no command"
+    )
 
     site.start_station("granada")
     site.await_link("granada")
@@ -49,7 +51,9 @@ def test_stored_diagnostic_runs_while_the_core_is_down(site, examples):
     site.await_link("lisbon")
     start = datetime.now(UTC) + timedelta(seconds=25)
     window = {"start": start.isoformat(), "end": (start + timedelta(minutes=4)).isoformat()}
-    batch = site.api.post("satellites/demosat/batches/", station="lisbon", commands=[{"name": "obc.memory_test"}], **window)
+    batch = site.api.post(
+        "satellites/demosat/batches/", station="lisbon", commands=[{"name": "obc.memory_test"}], **window
+    )
     wait_for(lambda: site.api.get(f"batches/{batch['id']}/")["state"] == "stored", "the station to store it")
     site.processes["core"].stop()
     assert site.executions() == []
@@ -64,13 +68,18 @@ def test_stored_diagnostic_runs_while_the_core_is_down(site, examples):
     done = site.api.outcome(batch["commands"][0])
     assert (done["state"], done["result"]) == ("completed", {"tested": 196608, "faults": 0})
     assert [line["name"] for line in site.executions()] == ["obc.memory_test"]
-    heard_meanwhile = site.api.all("satellites/demosat/frames/", start=start.isoformat(), end=core_back_at.isoformat())
+    heard_meanwhile = site.api.all(
+        "satellites/demosat/frames/", start=start.isoformat(), end=core_back_at.isoformat()
+    )
     assert heard_meanwhile
 
 
 def test_recording_puts_calibrated_values_on_the_page(site, examples, shared_data):
     assert site.admin("add-satellite", examples / "quetzal1.yaml", "--slug=quetzal1") == "quetzal1\n"
-    playback = {"recording": {"path": str(shared_data / "recordings" / "quetzal1.wav")}, "satellite": "quetzal1"}
+    playback = {
+        "recording": {"path": str(shared_data / "recordings" / "quetzal1.wav")},
+        "satellite": "quetzal1",
+    }
     site.add_station("guatemala", "telemetry", modems={"playback": playback})
     site.start_station("guatemala")
     latest = wait_for(lambda: site.api.all("satellites/quetzal1/latest/"), "values from the recording", 240)
@@ -81,7 +90,9 @@ def test_recording_puts_calibrated_values_on_the_page(site, examples, shared_dat
     expected_mv = 7.9681 * bytes.fromhex(frame["frame"])[20 + 28] + 2492.0319
     voltage = next(one for one in latest if one["variable"] == "eps.battery_voltage")
     assert (voltage["value"], voltage["unit"]) == (pytest.approx(expected_mv, abs=0.05), "mV")
-    assert f"{expected_mv:.0f}"[:3] in requests.get(f"{site.url}/satellites/quetzal1/", timeout=60).text.replace(",", "")
+    assert f"{expected_mv:.0f}"[:3] in requests.get(
+        f"{site.url}/satellites/quetzal1/", timeout=60
+    ).text.replace(",", "")
 
 
 def test_mission_without_incp_is_commanded_and_the_network_limit_holds(site, examples):
@@ -91,7 +102,9 @@ def test_mission_without_incp_is_commanded_and_the_network_limit_holds(site, exa
     site.await_link("lisbon")
     ping = site.command("obc.ping", value=9)
     events = f"satellites/{site.slug}/events/"
-    wait_for(lambda: any("outside 192.0.2.0/24" in one["text"] for one in site.api.all(events)), "the warning")
+    wait_for(
+        lambda: any("outside 192.0.2.0/24" in one["text"] for one in site.api.all(events)), "the warning"
+    )
     assert site.api.get(f"commands/{ping['id']}/")["state"] == "ready"
 
     site.api.call("PATCH", "stations/lisbon/", json={"network": "127.0.0.0/8"})

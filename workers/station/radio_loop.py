@@ -67,7 +67,7 @@ class RadioLoop:
             elif isinstance(item, Condition):
                 controller.set_fault(item.device, item.fault, _now())
         transmitter = next((device for device in self._devices if device.can_transmit), None)
-        controller.transmitter = transmitter and transmitter.name
+        controller.transmitter = transmitter.name if transmitter else None
         output = controller.step(_now())
         if transmitter and output.transmit:
             transmitter.transmit(output.transmit)

@@ -56,7 +56,9 @@ class Arbiter:
         candidates = [self._candidate(watch, now) for watch in able.values()]
         reserved = self.lease_s(windows, now) < 1
         chosen = (
-            None if reserved else designate(candidates, carrier and carrier.watch.slug, now, timing.lead_s)
+            None
+            if reserved
+            else designate(candidates, carrier.watch.slug if carrier else None, now, timing.lead_s)
         )
         if carrier and chosen != carrier.watch.slug:
             carrier.begin_release(disconnect=chosen is None and not reserved)

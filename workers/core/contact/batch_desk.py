@@ -63,7 +63,7 @@ class BatchDesk:
                 batches.set_state(batch, BatchState.STORED)
 
     def take_report(self, watch: Watch, report: wire.BatchReport, now: float) -> None:
-        batch = Batch.objects.filter(pk=report.batch, station=watch.station, state__in=RESERVING).first()
+        batch = Batch.objects.filter(pk=report.batch, station=watch.station, counter__isnull=False).first()
         # A window that merely ended is closed by the Core's own clock, which allows for the station's.
         if batch and report.outcome != "expired":
             batches.close(batch, BatchState(report.outcome), report.attempted, to_datetime(now))

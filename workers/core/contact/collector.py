@@ -56,14 +56,18 @@ class Collector:
         if isinstance(message, messages.Data | messages.ErrorLog):
             self._errors_changed |= isinstance(message, messages.ErrorLog) and bool(message.entries)
             self._advance(address, message, now)
-        elif isinstance(message, messages.ErrorVerbose) or (
-            isinstance(message, messages.Refusal) and message.refused == messages.ReqErrorVerbose.opcode
-        ):
+        elif isinstance(message, messages.ErrorVerbose):
             self._details_settled(address, message.id)
         elif isinstance(message, messages.Refusal):
-            key = (address, ERRORS if message.refused == messages.ReqErrorLog.opcode else message.id)
-            self._retrieval.refuse(key, now)
-            self._end_requests(key, RetrievalState.REFUSED, now)
+            self._refused(address, message, now)
+
+    def _refused(self, address: int, refusal: messages.Refusal, now: float) -> None:
+        if refusal.refused == messages.ReqErrorVerbose.opcode:
+            self._details_settled(address, refusal.id)
+            return
+        key = (address, ERRORS if refusal.refused == messages.ReqErrorLog.opcode else refusal.id)
+        self._retrieval.refuse(key, now)
+        self._end_requests(key, RetrievalState.REFUSED, now)
 
     def _advance(self, address: int, message: messages.Data | messages.ErrorLog, now: float) -> None:
         advance = self._retrieval.take(address, message, now)

@@ -31,7 +31,7 @@ class Exchange:
         if not streams:
             self._streams.blpop(["no-stations"], wait_s)
             return []
-        pipeline = self._streams.pipeline(transaction=False)
+        pipeline: Any = self._streams.pipeline(transaction=False)
         found, (seconds, microseconds) = (
             pipeline.xread(streams, _PER_STATION, round(wait_s * 1000)).time().execute()
         )

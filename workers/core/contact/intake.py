@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from missions.events import record_event
 from missions.models import EventKind, Severity
+from satcom.errors import InputError
 from satcom.protocols import station_messages as wire
 from satcom.times import to_datetime
 from stations.models import RejectedReport, SpoolPosition
@@ -41,33 +42,32 @@ class Intake:
 
     def read(self, entry: Entry, now: float) -> wire.Report | None:
         """The entry's report, unless it is a repeat, ahead of a gap, stale or unusable."""
+        try:
+            return self._read(entry, now)
+        except InputError as error:
+            self._set_aside(entry, error.cause, now)
+            return None
+
+    def _read(self, entry: Entry, now: float) -> wire.Report | None:
         fields = entry.fields
         if not (
             _SPOOL.fullmatch(fields.get(b"spool", b"")) and _NUMBER.fullmatch(fields.get(b"number", b""))
         ):
-            return self._set_aside(entry, "it has no spool or no number", now)
+            raise InputError("it has no spool or no number")
         if fields.get(b"version") != str(wire.VERSION).encode():
             # It is left unconfirmed, so the station keeps it until this Core is upgraded.
-            return self._set_aside(entry, "it is of a version that this Core does not read", now)
+            raise InputError("it is of a version that this Core does not read")
         spool, number = fields[b"spool"].decode(), int(fields[b"number"])
-        if number and number != self._position(spool) + 1:
+        wanted = number == self._position(spool) + 1 if number else entry.age_s <= _FRESH_S
+        if not wanted:
             return None
         if number:
             self._move(spool, number)
-        elif entry.age_s > _FRESH_S:
-            return None
-        text = fields.get(b"report", b"")
-        if entry.failure or len(text) > wire.MAX_REPORT_BYTES:
-            return self._set_aside(entry, entry.failure or f"it is over {wire.MAX_REPORT_BYTES:,} bytes", now)
-        try:
-            report = wire.REPORTS.validate_json(text)
-        except ValidationError as error:
-            first = error.errors()[0]
-            return self._set_aside(
-                entry, f"{'.'.join(map(str, first['loc']))}: {first['msg']}".lstrip(": "), now
-            )
+        if entry.failure:
+            raise InputError(entry.failure)
+        report = _parse(fields.get(b"report", b""))
         if isinstance(report, wire.Heartbeat) != (number == 0):
-            return self._set_aside(entry, "only a heartbeat has the number 0", now)
+            raise InputError("only a heartbeat has the number 0")
         if isinstance(report, wire.Heartbeat):
             self._confirm(spool, report, now)
         return report
@@ -129,3 +129,13 @@ class Intake:
                 severity=Severity.WARNING,
                 station=station.slug,
             )
+
+
+def _parse(text: bytes) -> wire.Report:
+    if len(text) > wire.MAX_REPORT_BYTES:
+        raise InputError(f"it is over {wire.MAX_REPORT_BYTES:,} bytes")
+    try:
+        return wire.REPORTS.validate_json(text)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{'.'.join(map(str, first['loc']))}: {first['msg']}".lstrip(": ")) from None

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from missions.events import record_event
 from missions.models import EventKind, Satellite, Severity
-from missions.revision import current_mark
+from missions.revision import changes_from_now
 from passes.models import Pass
 from satcom.protocols import station_messages as wire
 from satcom.times import to_datetime
@@ -18,9 +18,9 @@ from workers.core.contact.arbiter import Span
 from workers.core.contact.batch_desk import BatchDesk
 from workers.core.contact.contact import Contact
 from workers.core.contact.intake import Entry, Intake
+from workers.core.contact.probe import Probe
 from workers.core.contact.watch import Watch
 
-_LOOK_S = 1.0
 _RELOAD_S = 60.0
 _NEAR_S = 300.0
 
@@ -39,8 +39,8 @@ class ContactService:
         self._desk = BatchDesk()
         self._satellite_plans: list[wire.SatellitePlan] = []
         self._plans: dict[str, wire.Plan] = {}
-        self._mark: str | None = None
-        self._look_s = self._loaded_s = -math.inf
+        self._changed: Probe | None = None
+        self._loaded_s = -math.inf
 
     @property
     def loaded(self) -> bool:
@@ -128,12 +128,9 @@ class ContactService:
                 contact.line.carrier.take_status(beat, now)
 
     def _refresh(self, now: float) -> None:
-        if now < self._look_s + _LOOK_S:
+        if self._changed and not self._changed() and now < self._loaded_s + _RELOAD_S:
             return
-        self._look_s, mark = now, current_mark()
-        if mark == self._mark and now < self._loaded_s + _RELOAD_S:
-            return
-        self._mark, self._loaded_s = mark, now
+        self._changed, self._loaded_s = Probe(changes_from_now()), now
         self._load_stations()
         self._load_satellites(now)
 

@@ -29,6 +29,7 @@ class Watch:
         self._announced = station.online_until is not None
         self._saved_s = self._outside_s = -math.inf
         self._inside = False
+        self._network: object = None
         self._plan_sent = ("", -math.inf)
 
     @property
@@ -46,6 +47,8 @@ class Watch:
 
     def connected_from(self, addresses: Iterable[str], now: float) -> None:
         network = ipaddress.ip_network(self.station.network, strict=False)
+        if network != self._network:
+            self._network, self._outside_s = network, -math.inf
         outside = sorted(address for address in addresses if not _within(address, network))
         self._inside = bool(addresses) and not outside
         if outside and now >= self._outside_s + _SUSPECT_S:
