@@ -78,6 +78,7 @@ class LiveChart extends HTMLElement {
 
   // Whether the message itself was enough. A backlog has more samples than the latest that it names.
   #take({ start, end, latest }) {
+    if (!this.#loaded) return false;
     const sample = latest.find(({ variable }) => variable === this.#settings.variable);
     const lastS = this.#points.at(-1)?.time ?? -Infinity;
     if (!sample) return seconds(start) > lastS || seconds(end) < this.#range()[0];

@@ -33,11 +33,14 @@ export function readingText({ states, is_time: isTime, decimals, unit }, value) 
 }
 
 function valueAxis(settings) {
-  const label = (value) => (settings.states || settings.is_time ? readingText(settings, value) : tickText(value));
-  const tickText = (value) => `${Number(value.toPrecision(12))} ${settings.unit}`.trim();
+  const placesOf = (value) => /\.(\d+)$/.exec(Number(value.toPrecision(12)))?.[1].length ?? 0;
+  const labels = (ticks) => {
+    const decimals = ticks.some((tick) => /e/.test(tick)) ? null : Math.max(0, ...ticks.map(placesOf));
+    return ticks.map((tick) => readingText({ ...settings, decimals }, tick));
+  };
   return {
-    values: (_, ticks) => ticks.map(label),
-    size: (_, labels) => Math.min(150, 18 + 7 * Math.max(3, ...(labels ?? []).map((text) => text.length))),
+    values: (_, ticks) => labels(ticks),
+    size: (_, texts) => Math.min(150, 18 + 7 * Math.max(3, ...(texts ?? []).map((text) => text.length))),
     ...(settings.states && { splits: () => Object.keys(settings.states).map(Number).sort((a, b) => a - b) }),
   };
 }

@@ -1,0 +1,49 @@
+"""What the tests of pages share."""
+
+from django.contrib.auth.models import User
+from django.db import connection
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from missions.definitions import current_mission
+from satcom.downlink import Decoded, Reading
+from telemetry.samples import store_samples
+
+HOSTILE = "<img src=x onerror=alert(1)>"
+ESCAPED = "&lt;img src=x onerror=alert(1)&gt;"
+HTMX = {"HX-Request": "true"}
+
+
+def visitor(role=None, satellite=None, **options):
+    """A browser's client: anonymous, a "stranger" who is logged in, or one of a satellite's crew."""
+    client = Client(**options)
+    if role:
+        client.user = User.objects.create(username=role)
+        client.force_login(client.user)
+    if satellite:
+        satellite.memberships.create(user=client.user, role=role)
+    return client
+
+
+def html(client, url, **query):
+    response = client.get(url, query)
+    assert response.status_code == 200
+    return response.text
+
+
+def count_queries(client, url):
+    html(client, url)  # the first visit also parses the definition
+    with CaptureQueriesContext(connection) as queries:
+        html(client, url)
+    return len(queries)
+
+
+def hear(satellite, values, time=None):
+    """Store engineering values, by full name, as one frame's samples."""
+    variables, readings = current_mission(satellite).variables, []
+    for name, value in values.items():
+        raw = variables[name].to_raw(value, clamp=True)
+        readings.append(Reading(variables[name], raw, variables[name].to_engineering(raw), None))
+    frame = satellite.frames.create(time=time or timezone.now(), data=b"", digest=0)
+    store_samples(satellite, [(frame, Decoded("beacon", readings))], timezone.now())
