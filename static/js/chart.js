@@ -132,7 +132,7 @@ class LiveChart extends HTMLElement {
     if (!points.length) return "";
     const text = (value) => readingText(this.#settings, value);
     const [low, high] = [Math.min(...points.map(({ min }) => min)), Math.max(...points.map(({ max }) => max))];
-    const spread = low === high ? `At ${text(low)}.` : this.#settings.states ? "" : `From ${text(low)} to ${text(high)}.`;
+    const spread = this.#settings.states || low === high ? "" : `From ${text(low)} to ${text(high)}.`;
     return this.#pastEndS === null ? spread : `${spread} Nothing recent: this span ends at the last sample, ${utcText(this.#pastEndS)}.`;
   }
 }
