@@ -1,0 +1,67 @@
+"""Fixtures that drive the system's Chromium. A test module imports both `chromium` and `tab`."""
+
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+# Generous, for a busy machine. It measures nothing.
+TIMEOUT_MS = 120_000
+_QUIET = (
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+)
+
+
+class Tab:
+    """A Playwright `page`, with the `errors` of its console and the `hosts` that it asked."""
+
+    def __init__(self, page):
+        self.page, self.errors, self.hosts, self._visited = page, [], set(), set()
+        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("request", lambda request: self.hosts.add(urlsplit(request.url).netloc))
+        page.on("websocket", lambda socket: self.hosts.add(urlsplit(socket.url).netloc))
+
+    def open(self, url):
+        self._visited.add(urlsplit(url).netloc)
+        self.page.goto(url)
+        return self.page
+
+    def log_in(self, login):
+        """From any page, and back to it."""
+        self.page.get_by_role("link", name="Log in", exact=True).click()
+        self.page.get_by_label("Username").fill(login["username"])
+        self.page.get_by_label("Password").fill(login["password"])
+        self.page.get_by_role("button", name="Log in").click()
+        expect(self.page.get_by_role("button", name="Log out")).to_be_visible()
+
+    def wait_until_live(self):
+        expect(self.page.locator("[data-liveness]")).to_have_text("Live")
+
+    def check(self):
+        assert self.errors == []
+        assert self.hosts <= self._visited
+
+
+# Not for the whole session: while Playwright's event loop runs, Django refuses to use the database.
+@pytest.fixture(scope="module")
+def chromium(program):
+    path = program("chromium")
+    expect.set_options(timeout=TIMEOUT_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=_QUIET)
+
+
+@pytest.fixture
+def tab(chromium):
+    """A new visitor, outside UTC. A console error or a request to another host fails the test."""
+    with chromium.new_context(viewport={"width": 1440, "height": 900}, timezone_id="Asia/Kolkata") as context:
+        context.set_default_timeout(TIMEOUT_MS)
+        opened = Tab(context.new_page())
+        yield opened
+        opened.check()
