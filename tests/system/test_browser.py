@@ -109,7 +109,13 @@ def test_a_double_clicked_ping_runs_once_and_comes_back(demo, visit):
     expect(page.get_by_label("value", exact=True)).to_be_focused()
 
     page.get_by_label("value", exact=True).fill(str(value))
-    page.get_by_role("button", name="Send obc.ping").dblclick(delay=150)
+    page.get_by_role("button", name="Send obc.ping").dblclick()
+    # A second half that comes only after the answer meets a form with a new key.
+    expect(page.get_by_text("Queued obc.ping")).to_be_visible()
+    page.get_by_role("button", name="Send obc.ping").hover()
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    page.wait_for_timeout(1000)
     sent = page.locator("[data-command]", has_text=f"value = {value}")
     expect(sent.locator(".badge")).to_have_text("completed", timeout=CONTACT_MS)
     expect(sent.locator("[data-result]")).to_have_text(f"value = {value}")
