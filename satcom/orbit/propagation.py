@@ -5,7 +5,6 @@ SGP4 can report success again after it has reported decay. Nothing past its firs
 
 import math
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +19,9 @@ from satcom.times import format_time
 
 # Fractions of the way from the epoch. They crowd near it so that an early decay is not stepped over.
 _PROBES = np.concatenate([[0.0], np.geomspace(1e-5, 1 / 24, 16, endpoint=False), np.arange(1, 25) / 24])
+_CLOSER_PROBES = 33
 _SCAN_STEP_S = 10.0
-_SCAN_POINTS = 20_000
+_SCAN_POINTS = 2000
 
 
 class PropagationError(InputError):
@@ -72,18 +72,22 @@ def failure_s(elements: ElementSet, time_s: float) -> float | None:
 @lru_cache(maxsize=1024)
 def _reach_s(elements: ElementSet, days: int) -> float | None:
     satrec = elements.to_satrec()
-    probes = _PROBES * (days * DAY_S)
     # The margin covers J2's ripple in the perigee, and the Moon's pull on an eccentric orbit.
-    margin_km = 40 + 0.01 * elements.semi_major_axis_km * elements.eccentricity
-    safe = _perigee_radius_km(*sgp4_states(satrec, probes)) > RADIUS_KM + margin_km
-    if safe.all():
-        return None
-    for (near, near_safe), (far, far_safe) in pairwise(zip(probes, safe, strict=True)):
-        if not (near_safe and far_safe):
+    floor_km = RADIUS_KM + 40 + 0.01 * elements.semi_major_axis_km * elements.eccentricity
+    for stretch in _doubtful(satrec, _PROBES * (days * DAY_S), floor_km):
+        for near, far in _doubtful(satrec, np.linspace(*stretch, _CLOSER_PROBES), floor_km):
             points = min(int(abs(far - near) / _SCAN_STEP_S) + 2, _SCAN_POINTS)
             if (error := _first_error(satrec, np.linspace(near, far, points))) is not None:
                 return _last_success(satrec, error, math.copysign(1.25 * elements.period_s, days))
     return None
+
+
+def _doubtful(satrec: Satrec, probes_s: Floats, floor_km: float) -> list[tuple[float, float]]:
+    """The stretches between probes where SGP4 fails, or the perigee is low, at either end."""
+    safe = _perigee_radius_km(*sgp4_states(satrec, probes_s)) > floor_km
+    if safe.all():
+        return []
+    return [(probes_s[index], probes_s[index + 1]) for index in np.flatnonzero(~(safe[:-1] & safe[1:]))]
 
 
 def _perigee_radius_km(position: Floats, velocity: Floats) -> Floats:
@@ -103,10 +107,10 @@ def _last_success(satrec: Satrec, error_s: float, orbit_s: float) -> float:
     """Walk back an orbit at a time, as the first dips below the ground last only seconds."""
     while True:
         back_s = error_s - orbit_s if abs(error_s) > abs(orbit_s) else 0.0
-        offsets, step_s = np.linspace(back_s, error_s, 8000, retstep=True)
+        offsets, step_s = np.linspace(back_s, error_s, 3000, retstep=True)
         earlier_s = _first_error(satrec, offsets)
         if earlier_s is None or abs(earlier_s) >= abs(error_s):
             break
         error_s = earlier_s
-    offsets, fine_s = np.linspace(error_s - step_s, error_s, 1000, retstep=True)
+    offsets, fine_s = np.linspace(error_s - step_s, error_s, 500, retstep=True)
     return float((_first_error(satrec, offsets) or error_s) - fine_s)

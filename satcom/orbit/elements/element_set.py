@@ -1,6 +1,7 @@
 """One satellite's SGP4 mean elements at one epoch."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -15,6 +16,7 @@ from satcom.times import parse_time
 
 _SGP4_EPOCH_S = parse_time("1949-12-31")
 _DAY_MIN = 1440.0
+_UNSTORABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _RANGES = {
     "norad_id": (0, 999_999_999),
     "mean_motion_rev_day": (0.01, 20),
@@ -56,9 +58,11 @@ class ElementSet:
         check_time("the epoch", self.epoch_s)
         for field, (lowest, highest) in _RANGES.items():
             check_range(field, getattr(self, field), lowest, highest)
-        # Whole microseconds and one line of name survive every written form.
+        # Whole microseconds and single lines of text survive every written form and database.
         object.__setattr__(self, "epoch_s", round(self.epoch_s * 1e6) / 1e6)
-        object.__setattr__(self, "name", " ".join(self.name.split()) or str(self.norad_id))
+        for field, default in (("name", str(self.norad_id)), ("cospar_id", ""), ("classification", "U")):
+            text = _UNSTORABLE.sub(" ", getattr(self, field))
+            object.__setattr__(self, field, " ".join(text.split()) or default)
         if error := self.to_satrec().error:
             raise InputError(f"SGP4 cannot use these elements: {SGP4_ERRORS[error]}")
 

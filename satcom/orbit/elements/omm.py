@@ -1,6 +1,7 @@
 """The keywords of a CCSDS Orbit Mean-Elements Message, whichever syntax carried them."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 from typing import Any
@@ -97,7 +98,7 @@ def read_fields(record: Mapping[str, Any]) -> dict[str, Any]:
     for keyword, (field, read) in _KEYWORDS.items():
         if text := given.get(keyword):
             try:
-                fields[field] = read(text)
+                fields[field] = read(text if read is str else unicodedata.normalize("NFKC", text))
             except InputError as error:
                 raise InputError(f"{keyword} {text[:40]!r} {error.cause}") from None
     return fields

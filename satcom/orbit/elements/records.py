@@ -21,6 +21,8 @@ class Record:
     problem: str | None = None
 
 
+# Comments, and the fences round a paste from a chat. Their lines stay, blank, to keep the numbering.
+_REMARK = re.compile(r"^[ \t]*(?:```|//|# ).*", re.MULTILINE)
 _KVN_LINE = re.compile(r"[ \t]*([A-Za-z_0-9]+)[ \t]*=(.*)")
 _KVN_MARK = re.compile(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)[ \t]*=", re.MULTILINE | re.IGNORECASE)
 _CSV_MARK = re.compile(r"\bMEAN[_ ]MOTION\b", re.IGNORECASE)
@@ -34,6 +36,7 @@ _TLE_DAMAGE = str.maketrans('\u2212\u2013\u2011;,"', "---   ", "\u200b")
 
 def split_records(text: str) -> Iterator[Record]:
     """Tell the syntax from the content, since file names lie."""
+    text = _REMARK.sub("", text)
     head = text.lstrip()[:200].lower()
     if head.startswith(("<!doctype html", "<html")):
         title = re.search(r"<title>([^<]{1,200})", text, re.IGNORECASE)

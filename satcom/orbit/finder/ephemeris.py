@@ -1,7 +1,7 @@
 """Earth-fixed paths as chains of quintic polynomials, within about a metre of SGP4.
 
-SGP4 is the dearest part of the search, so it runs only once a cell, about 16 times an orbit. Each cell's
-polynomial is drawn through the twelve nearest of those positions. Where that is not good enough (a sharp
+SGP4 is the dearest part of the search, so it runs only once a cell, about 13 times an orbit. Each cell's
+polynomial is drawn through the sixteen nearest of those positions. Where that is not good enough (a sharp
 perigee, a jump in SGP4, a decay nearby) SGP4 is sampled inside the cell instead. SGP4's velocities are
 not used: they are not quite the derivative of its positions.
 """
@@ -13,19 +13,21 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from satcom.orbit import earth
-from satcom.orbit.arrays import Floats, Indices
+from satcom.orbit.arrays import Floats, Indices, dot
 from satcom.orbit.elements.element_set import ElementSet
 from satcom.orbit.propagation import sgp4_states
 
 _TERMS = 6
-_STENCIL = 12
+_STENCIL = 16
 _LEAD = _STENCIL // 2 - 1
-_CELL_RAD = 0.42
+_CELL_RAD = 0.52
 _LONGEST_CELL_S = 1200.0
 _TOLERANCE_KM = 0.001
+# Larger matrix products wake the BLAS threads, which then cost more than they save.
+_BLOCK_CELLS = 1024
 
 # Chebyshev-Lobatto points include both ends, so neighbouring cells meet exactly.
 _KNOTS = (1 - np.cos(np.linspace(0, math.pi, _TERMS))) / 2
@@ -39,11 +41,12 @@ def _lagrange_weights(fraction: float) -> list[float]:
     ]
 
 
-_FROM_STENCIL = _FROM_KNOTS @ np.array([_lagrange_weights(knot) for knot in _KNOTS])
+_CELL_WEIGHTS = _FROM_KNOTS @ np.array([[*_lagrange_weights(knot), 0.0] for knot in _KNOTS])
 # The next term of the interpolation series, at mid-cell, estimates its error.
-_ERROR_WEIGHTS = np.array([(-1) ** k * math.comb(_STENCIL, k) for k in range(_STENCIL + 1)]) * (
+_ERROR_WEIGHTS = np.array([(-1.0) ** k * math.comb(_STENCIL, k) for k in range(_STENCIL + 1)]) * (
     math.prod(abs(0.5 - node) for node in range(-_LEAD, _STENCIL - _LEAD)) / math.factorial(_STENCIL)
 )
+_FROM_STENCIL = np.vstack([_CELL_WEIGHTS, _ERROR_WEIGHTS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +68,14 @@ def trace(satellite: int, elements: ElementSet, start_s: float, end_s: float) ->
     times, cosine, sine = _grid(start_s, end_s, cells)
     nodes = earth.turn(sgp4_states(satrec, times + (start_s - elements.epoch_s))[0], cosine, sine)
     coefficients = np.zeros((_TERMS, 3, cells + 1))
-    error = np.zeros(cells)
-    for axis in range(3):
-        stencils = sliding_window_view(nodes[axis], cells)
-        coefficients[:, axis, :-1] = _FROM_STENCIL @ np.ascontiguousarray(stencils[:_STENCIL])
-        error += np.correlate(nodes[axis], _ERROR_WEIGHTS) ** 2
+    error = np.empty(cells)
+    stencils = as_strided(
+        nodes, (3, _STENCIL + 1, cells), (*nodes.strides, nodes.strides[1]), writeable=False
+    )
+    for first in range(0, cells, _BLOCK_CELLS):
+        block = slice(first, min(first + _BLOCK_CELLS, cells))
+        fitted = (_FROM_STENCIL @ stencils[:, :, block].copy()).transpose(1, 0, 2)
+        coefficients[:, :, block], error[block] = fitted[:-1], dot(fitted[-1], fitted[-1])
 
     step_s = (end_s - start_s) / cells
     if len(rough := np.flatnonzero(~(error < _TOLERANCE_KM**2))):

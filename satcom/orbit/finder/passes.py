@@ -1,6 +1,7 @@
 """What the search returns."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple, overload
 
 import numpy as np
@@ -57,7 +58,10 @@ class Passes(Sequence[Pass]):
 
     def __iter__(self) -> Iterator[Pass]:
         for first in range(0, len(self), _BATCH):
-            yield from map(Pass._make, self.table[first : first + _BATCH].tolist())
+            batch = self.table[first : first + _BATCH]
+            rows = zip(*(batch[field].tolist() for field in Pass._fields), strict=True)
+            # As `Pass._make`, without a Python call for each.
+            yield from map(tuple.__new__, repeat(Pass), rows)
 
     def __repr__(self) -> str:
         return f"<{len(self)} passes>"

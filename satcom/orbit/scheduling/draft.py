@@ -18,6 +18,7 @@ from satcom.orbit.scheduling.jobs import Plan, without_surplus
 _TOLL_S = 0.5
 # Just enough of the price to break ties in favour of the other stations.
 _TIE_WEIGHT = 1e-3
+_WHIM_CHANCE = 0.5
 _HELD = 1e4
 
 
@@ -81,7 +82,7 @@ class Draft:
         # The first stations pay the prices, so leaving what the later ones need more; then they take the rest.
         weight = 0.3 + 0.7 * draw()
         for stretch in stretches[:-1]:
-            change += self._refill(stretch, weight)
+            change += self._refill(stretch, weight, whim=draw() < _WHIM_CHANCE)
         for stretch in stretches[-1:] + stretches[:-1]:
             change -= self._release(stretch)[0]
             change += self._refill(stretch, _TIE_WEIGHT)
@@ -155,10 +156,13 @@ class Draft:
             stretch.jobs, stretch.times, self._busy, stretch.low, stretch.high, self._removed
         )
 
-    def _refill(self, stretch: _Stretch, weight: float) -> float:
+    def _refill(self, stretch: _Stretch, weight: float, *, whim: bool = False) -> float:
         jobs, times, low, high, turnaround = stretch
         pieces = self._grid.pieces[
             : kernels.free_pieces(jobs, times, self._busy, low, high, self._grid.pieces)
         ]
+        if whim and len(pieces):
+            # Misjudging one job leads out of plans that the prices alone would return to.
+            pieces["rate"][self._random.randrange(len(pieces))] *= 2 * self._random.random()
         _, contacts = self._grid.best_sequence(pieces, self._prices, weight, self._toll, turnaround)
         return kernels.book(jobs, times, self._busy, contacts)

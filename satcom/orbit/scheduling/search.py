@@ -14,7 +14,7 @@ from satcom.orbit.scheduling.models import choose_whole, retime
 
 _ROUNDS = 50
 _TRADES_PER_ROUND = 12
-_MOVES_PER_JOB_AND_ROUND = 1
+_FEWEST_MOVES_PER_ROUND = 60
 _FIRST_STEP, _LAST_STEP = 0.1, 0.002
 _FIRST_TOLERANCE_S = 10.0
 
@@ -42,7 +42,7 @@ def search_parts(jobs: Sequence[Job], time_limit_s: float, gap: float) -> Soluti
         for _ in range(_TRADES_PER_ROUND):
             if time.monotonic() < now + round_s * 0.4:
                 market.trade(_FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress)
-        for _ in range(_MOVES_PER_JOB_AND_ROUND * len(jobs)):
+        for _ in range(max(len(jobs), _FEWEST_MOVES_PER_ROUND)):
             if time.monotonic() < now + round_s:
                 draft.move(_FIRST_TOLERANCE_S * (1 - progress) ** 2)
         if number == _ROUNDS // 4:
