@@ -83,3 +83,5 @@ def command(
     outputs = Outputs(form, kiss, image, waterfall)
     job = Job(recording, mode, baud, framing and framing.lower(), start, tuning, outputs)
     job.run(sample_format and sample_format.lower(), sample_rate, channel)
+    # Spares the exit a last search through them.
+    gc.freeze()

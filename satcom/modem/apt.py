@@ -66,7 +66,7 @@ class AptReceiver:
         while (count := int((end - self._next) / _LINE + 0.5)) > 0:
             if not self._place_lines(min(count, _SURVEY_LINES), end + _SYNC):
                 break
-        if not self._lines:
+        if True not in self._synced:
             return np.zeros((0, LINE_WORDS), np.uint8)
         lines = self._lines[: len(self._synced) - self._synced[::-1].index(True)]
         sample = np.array([line[::7] for line, synced in zip(lines, self._synced, strict=False) if synced])
@@ -84,6 +84,8 @@ class AptReceiver:
         self._locked = score > _LOCKED / np.sqrt(survey_lines)
         if self._locked:
             self._period = period
+            if not self._lines:
+                self._keep_lead_in(origin + first)
         else:
             first = self._next - origin
         match = _both(syncs, self._period)
@@ -94,8 +96,14 @@ class AptReceiver:
             if self._lines or self._locked or clear:
                 self._keep(envelope, start, self._locked or clear, origin)
             self._next = origin + start + self._period
-        self._tape.forget_before(int(self._next) - _LINE)
+        self._tape.forget_before(int(self._next) - (_BATCH_LINES + 1) * _LINE)
         return True
+
+    def _keep_lead_in(self, first: float) -> None:
+        """The lines just before the first lock were too faint to place, and now can be."""
+        for start in first - self._period * np.arange(_BATCH_LINES, 0, -1):
+            if start >= max(self._tape.start, 0):
+                self._keep(self._tape.items, start - self._tape.start, False, self._tape.start)
 
     def _survey(self, syncs: Floats, lines: int) -> tuple[float, float, float]:
         """The first sync's place and the line period that together fit best, and how well."""

@@ -9,11 +9,9 @@ from satcom.errors import InputError
 from satcom.modem import Recording, Tuning, usual_tuning
 from satcom.modem.arrays import Doubles
 
-_LIGHT_KM_S = 299_792.458
 _MAX_FREQUENCY_HZ = 1e12
 # With the Doppler shift gone, only the crystals' error is left to search for.
 _CRYSTAL_SEARCH_HZ = 4000
-_STALE_ELEMENTS_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -75,21 +73,20 @@ class TuningOptions:
             }
             missing = " and ".join(f"--{name}" for name, value in needs.items() if value is None)
             raise InputError(f"removing the Doppler shift also needs {missing}")
-        from satcom.orbit import look, parse_site, read_elements
+        from satcom import orbit
 
-        loaded, site = read_elements(self.elements), parse_site(self.site)
-        wanted = (self.satellite or "").strip().upper()
-        chosen = [
-            one
-            for one in loaded.sets
-            if wanted.lstrip("0") in ("", str(one.norad_id)) or wanted == one.name.upper()
-        ]
-        if (count := len({one.norad_id for one in chosen})) != 1:
-            cause = f"holds {count} satellites" + (f" called {wanted!r}" if wanted else "")
-            raise InputError(f"{cause}; choose one with --satellite NUMBER", source=str(self.elements))
-        orbit = min(chosen, key=lambda one: abs(one.epoch_s - start_s))
-        if (days := abs(orbit.epoch_s - start_s) / 86_400) > _STALE_ELEMENTS_DAYS:
+        sets, site = orbit.read_elements(self.elements).sets, orbit.parse_site(self.site)
+        chosen = orbit.nearest_in_epoch(
+            orbit.choose_satellites(sets, self.satellite) if self.satellite else sets, start_s
+        )
+        if len(chosen) > 1:
+            raise InputError(
+                f"holds {len(chosen)} satellites; choose one with --satellite", source=str(self.elements)
+            )
+        (elements,) = chosen
+        if orbit.is_stale(elements, start_s):
+            days = abs(elements.epoch_s - start_s) / 86_400
             warn(f"the elements are {days:.0f} days from the recording, so the Doppler shift may be wrong")
-        return lambda times_s: (
-            -frequency_hz / _LIGHT_KM_S * look(orbit, site, start_s + times_s).range_rate_km_s
+        return lambda times_s: orbit.doppler_hz(
+            frequency_hz, orbit.look(elements, site, start_s + times_s).range_rate_km_s
         )
