@@ -14,6 +14,10 @@ django.setup()
 from django.core.management import call_command  # noqa: E402
 from django.db import connection  # noqa: E402
 
+from tests.flushing import allow_flush  # noqa: E402
+
+allow_flush()
+
 
 @contextmanager
 def scratch_database():

@@ -12,11 +12,12 @@ from commands.keys import keys_of
 from commands.models import IN_FLIGHT, OPEN, RESERVING, UNSENT, Batch, BatchState, Keyring, State
 from commands.queueing import enqueue
 from commands.stages import advance
-from missions.conflict import Conflict
+from missions.audit import audit
 from missions.definitions import Versions, lock
 from missions.events import record_event
 from missions.live import publish
 from missions.models import EventKind, Satellite, Severity
+from missions.refusals import Conflict
 from satcom.definition import Mission, Value
 from satcom.errors import InputError
 from satcom.protocols.incp import messages
@@ -42,7 +43,8 @@ def store_batch(
 ) -> Batch:
     lock(satellite)
     start, end = window
-    if Versions(satellite).at(now.timestamp()).link.protocol != "incp":
+    mission = Versions(satellite).at(now.timestamp())
+    if mission.link.protocol != "incp":
         raise InputError("stored batches need a mission that speaks INCP")
     if not Keyring.objects.filter(satellite=satellite).exists():
         raise Conflict(f"{satellite.slug} has no mission key to sign with")
@@ -59,7 +61,11 @@ def store_batch(
         raise Conflict(f"the window is within 30 s of that of batch {clash.pk}")
     batch = satellite.batches.create(station=station, start=start, end=end, author=author, created_at=now)
     for name, arguments in commands:
+        entry = mission.commands.get(name)
+        if entry and (entry.requires or entry.sets_clock or entry.file == "upload"):
+            raise InputError(f"{name} cannot be stored: it needs the Core at the moment of sending")
         enqueue(satellite, name, arguments, now, author=author, batch=batch)
+    audit(author.username if author else "", satellite, "store batch", batch, now, start=start, end=end)
     _announce(batch)
     return batch
 
@@ -74,6 +80,7 @@ def withdraw(batch: Batch, now: datetime, by: str) -> None:
     batch.withdrawing = True
     batch.save(update_fields=["withdrawing"])
     record_event(batch.satellite, now, EventKind.COMMAND, f"{by} asked to withdraw batch {batch.pk}.")
+    audit(by, batch.satellite, "withdraw batch", batch, now)
     if batch.state == BatchState.WAITING:
         close(batch, BatchState.WITHDRAWN, 0, now)
     _announce(batch)

@@ -10,9 +10,10 @@ from django.core.validators import MaxLengthValidator
 from django.http import QueryDict
 
 from commands.models import Command
-from commands.queueing import arguments_of, enqueue
-from missions.conflict import Conflict
+from commands.queueing import enqueue
+from commands.terms import arguments_of
 from missions.models import Satellite
+from missions.refusals import Conflict
 from satcom import definition
 from satcom.definition import ArgumentError, Field, Kind, Value
 from satcom.definition.field import Storage

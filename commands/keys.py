@@ -7,10 +7,11 @@ from django.conf import settings
 from django.db import transaction
 
 from commands.models import Keyring
-from missions.conflict import Conflict
+from missions.audit import audit
 from missions.definitions import lock
 from missions.events import record_event
 from missions.models import EventKind, Satellite
+from missions.refusals import Conflict
 from satcom.errors import InputError
 from satcom.protocols.incp.auth import MissionKey
 
@@ -39,6 +40,7 @@ def set_key(satellite: Satellite, key: MissionKey, now: datetime, by: str = "") 
     fields = {"current": _encrypt(key), "pending": "", "changed_at": now}
     Keyring.objects.update_or_create(satellite=satellite, defaults=fields)
     record_event(satellite, now, EventKind.SECURITY, f"The mission key was set{by and ' by '}{by}.")
+    audit(by, satellite, "set key", "mission key", now)
 
 
 @transaction.atomic
@@ -53,6 +55,7 @@ def rotate_key(satellite: Satellite, key: MissionKey, now: datetime, by: str = "
         raise Conflict(f"a new key already waits to be confirmed by {satellite.slug}")
     Keyring.objects.filter(pk=keyring.pk).update(pending=_encrypt(key))
     record_event(satellite, now, EventKind.SECURITY, f"A new mission key was staged{by and ' by '}{by}.")
+    audit(by, satellite, "rotate key", "mission key", now)
 
 
 def keys_of(satellite: Satellite) -> list[MissionKey]:

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from commands.forms import CommandForm
 from commands.models import Queue
-from commands.queueing import look_up
+from commands.terms import look_up
 from missions.models import Role
 from missions.pages import Context, SatellitePage
 from satcom.errors import InputError

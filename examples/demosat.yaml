@@ -52,6 +52,18 @@ subsystems:
         type: string
         length: 8
         emulate: "'1.4.2'"
+      housekeeping:
+        id: 6
+        type: bool
+        description: Whether the housekeeping task runs.
+        emulate: housekeeping
+      log_time: {type: time, retrieved: false, description: When a record of the log was written.}
+      free_memory:
+        type: u16
+        unit: kB
+        retrieved: false
+        description: Kept only in the log.
+        emulate: 180 - 20 * sin(time_s / 900) + noise(1)
     errors:
       watchdog_reset:
         id: 1
@@ -77,6 +89,52 @@ subsystems:
         arguments:
           mode: {type: u8, enum: {0: normal, 1: safe}}
         emulate: {set: {mode: mode}}
+      set_clock:
+        id: 4
+        description: Sets the onboard clock to UTC, as it is at the moment of sending.
+        arguments:
+          time: {type: time, bits: 48, resolution_s: 0.001}
+        sets_clock: time
+      status_report:
+        id: 5
+        description: Reports the computer's state.
+        results:
+          mode: {type: u8, enum: {0: normal, 1: safe}, emulate: mode}
+          uptime: {type: u32, unit: s, emulate: uptime_s}
+          boot_count: {type: u16, emulate: boot_count}
+          charge: {type: u8, unit: "%", emulate: 100 * charge}
+      enable_task:
+        id: 6
+        description: Starts a background task.
+        arguments:
+          task: &task {type: u8, enum: {0: housekeeping, 1: detumbling}}
+        verify: {condition: "obc.housekeeping if task == 'housekeeping' else adcs.detumbling"}
+        emulate:
+          set:
+            housekeeping: housekeeping or task == 'housekeeping'
+            detumbling: detumbling or task == 'detumbling'
+      disable_task:
+        id: 7
+        description: Stops a background task.
+        arguments:
+          task: *task
+        verify: {condition: "not (obc.housekeeping if task == 'housekeeping' else adcs.detumbling)"}
+        emulate:
+          set:
+            housekeeping: housekeeping and task != 'housekeeping'
+            detumbling: detumbling and task != 'detumbling'
+      download_log:
+        id: 8
+        description: Brings down the last hour of the housekeeping log, which becomes telemetry.
+        file: download
+        log: log_record
+        emulate: {file: "'housekeeping.log'"}
+      upload_config:
+        id: 9
+        description: Replaces the configuration file.
+        file: upload
+        results:
+          size: {type: u32, unit: B, emulate: file_bytes}
     diagnostics:
       memory_test:
         id: 1
@@ -152,7 +210,21 @@ subsystems:
         description: Switches the battery's heater, which draws 1 W.
         arguments:
           state: {type: u8, enum: {0: "off", 1: "on"}}
+        verify: {condition: eps.heater == state}
         emulate: {set: {heater: state, load_w: "2.6 if state == 'on' else 1.6"}}
+      standby:
+        id: 2
+        description: Switches off all but the computer and the radio for a time.
+        arguments:
+          duration: {type: u16, unit: s, minimum: 10, default: 600}
+        emulate: {set: {load_w: 0.7}, for_s: duration}
+      power_off:
+        id: 3
+        description: Switches the whole satellite off for a time. Nothing can wake it sooner.
+        hazardous: true
+        arguments:
+          duration: {type: u16, unit: s, minimum: 10, maximum: 3600, default: 30}
+        emulate: {action: reboot, for_s: duration}
     diagnostics:
       battery_test:
         id: 1
@@ -184,6 +256,17 @@ subsystems:
         calibration: {scale: 0.01}
         period_s: 30
         emulate: 24 * sqrt(1 + 3 * sin(radians(latitude_deg)) ** 2) + noise(0.1)
+      detumbling:
+        id: 4
+        type: bool
+        description: Whether the detumbling task runs.
+        emulate: detumbling
+    commands:
+      upload_elements:
+        id: 1
+        description: Gives the orbit propagator a new element set.
+        file: upload
+        safe_mode: false
 
   com:
     title: Radio
@@ -201,6 +284,40 @@ subsystems:
         type: u32
         emulate: frames_received
 
+  payload:
+    title: Payload
+    address: 5
+    variables:
+      boom:
+        id: 1
+        type: u8
+        enum: {0: stowed, 1: deploying, 2: stopped}
+        description: The motor of the camera's boom.
+        emulate: boom
+    commands:
+      deploy:
+        id: 1
+        description: Starts to drive the boom out. It cannot be drawn in again.
+        hazardous: true
+        safe_mode: false
+        requires: {condition: eps.battery_voltage > 7.2 and adcs.spin_rate < 5}
+        verify: {condition: payload.boom == 'deploying'}
+        emulate: {set: {boom: "'deploying'"}}
+      stop:
+        id: 2
+        description: Stops the boom's motor.
+        verify: {condition: payload.boom != 'deploying'}
+        emulate: {set: {boom: "'stopped' if boom == 'deploying' else boom"}}
+      take_picture:
+        id: 3
+        description: Takes a picture and brings it down.
+        safe_mode: false
+        requires: {condition: eps.charge > 30}
+        file: download
+        results:
+          size: {type: u32, unit: B, emulate: file_bytes}
+        emulate: {file: "'earth.jpg'"}
+
 packets:
   beacon:
     match: {incp.beacon: 0}
@@ -213,6 +330,9 @@ packets:
       - eps.charge
       - eps.panel_temperature
       - adcs.sunlit
+  log_record:
+    time: obc.log_time
+    fields: [obc.log_time, obc.free_memory, obc.temperature]
 
 emulate:
-  state: {heater: "off"}
+  state: {heater: "off", housekeeping: true, detumbling: true, boom: stowed}

@@ -112,6 +112,11 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "/"
 
+# For example smtp+tls://user:password@mail.example.org:587
+vars().update(env.email_url("GROUNDSEG_EMAIL_URL", default="smtp://localhost:25"))
+DEFAULT_FROM_EMAIL = env.str("GROUNDSEG_EMAIL_FROM", default="groundseg@localhost")
+EMAIL_TIMEOUT = 10
+
 TIME_ZONE = "UTC"
 USE_TZ = True
 USE_I18N = False

@@ -5,7 +5,7 @@ from django.contrib import admin, messages
 from django.http import HttpRequest
 
 from missions.definitions import add_version
-from missions.models import ApiToken, Definition, Membership, Satellite
+from missions.models import ApiToken, AuditEntry, Definition, Membership, Notification, Recipient, Satellite
 from missions.tokens import fill_token
 from satcom.definition import DefinitionError, parse_definition
 
@@ -90,3 +90,24 @@ class ApiTokenAdmin(admin.ModelAdmin[ApiToken]):
         if not change:
             messages.warning(request, f"The token is {fill_token(obj)}. Copy it now: it is not shown again.")
         super().save_model(request, obj, form, change)
+
+
+@admin.register(AuditEntry)
+class AuditAdmin(ReadOnly, admin.ModelAdmin[AuditEntry]):
+    list_display = ["time", "user", "satellite", "action", "target"]
+    search_fields = ["user", "target"]
+    show_full_result_count = False
+
+
+@admin.register(Recipient)
+class RecipientAdmin(admin.ModelAdmin[Recipient]):
+    list_display = ["address", "satellite", "rules", "alarms", "stations"]
+
+
+@admin.register(Notification)
+class NotificationAdmin(ReadOnly, admin.ModelAdmin[Notification]):
+    list_display = ["__str__", "recipient", "attempts", "due_at", "failure"]
+    list_select_related = ["recipient"]
+
+    def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
+        return admin.ModelAdmin.has_delete_permission(self, request)

@@ -11,6 +11,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 from django.utils.text import slugify
 
+from missions.audit import audit
 from missions.events import record_event
 from missions.models import Definition, EventKind, Satellite
 from satcom.definition import Mission, parse_definition
@@ -57,6 +58,7 @@ def add_version(
     )
     by = f" by {author.get_username()}" if author else ""
     record_event(satellite, timezone.now(), EventKind.MISSION, f"Definition {definition.version} added{by}.")
+    audit(author.get_username() if author else "", satellite, "add definition", definition, timezone.now())
     return definition
 
 

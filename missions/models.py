@@ -1,4 +1,5 @@
 from django.conf import settings
+from django.core.validators import URLValidator, validate_email
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -84,6 +85,9 @@ class EventKind(models.TextChoices):
     ERROR = "error"
     SECURITY = "security"
     MISSION = "mission"
+    RULE = "rule"
+    ALARM = "alarm"
+    PASS = "pass"
 
 
 class Severity(models.TextChoices):
@@ -117,3 +121,60 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return self.mark
+
+
+class AuditEntry(models.Model):
+    """Who did what. Names are copied in, and the database itself refuses to change or delete a row."""
+
+    time = models.DateTimeField()
+    user = models.CharField(max_length=150)
+    satellite = models.CharField(max_length=50, blank=True)
+    action = models.CharField(max_length=50)
+    target = models.CharField(max_length=300, blank=True)
+    details = models.JSONField(default=dict)
+
+    class Meta:
+        verbose_name_plural = "audit trail"
+        indexes = [models.Index(fields=["satellite", "-id"])]
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.action} {self.target}"
+
+
+def validate_address(text: str) -> None:
+    (URLValidator(["http", "https"]) if "://" in text else validate_email)(text)
+
+
+class Recipient(models.Model):
+    """An email address or a webhook, and what it wants to hear of."""
+
+    address = models.CharField(
+        max_length=500, validators=[validate_address], help_text="An email address or a URL."
+    )
+    satellite = models.ForeignKey(
+        Satellite,
+        models.CASCADE,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Empty: every satellite.",
+    )
+    rules = models.BooleanField(default=True, help_text="Rules that notify, and queues that stop.")
+    alarms = models.BooleanField(default=True)
+    stations = models.BooleanField(default=True, help_text="Stations that fail and recover.")
+
+    def __str__(self) -> str:
+        return self.address
+
+
+class Notification(models.Model):
+    """A message that waits for one recipient. It is written with its cause and delivered by a job."""
+
+    recipient = models.ForeignKey(Recipient, models.CASCADE, related_name="+")
+    content = models.JSONField()
+    attempts = models.PositiveSmallIntegerField(default=0)
+    due_at = models.DateTimeField(null=True, db_index=True, help_text="Empty once delivered or given up.")
+    failure = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return str(self.content["subject"])

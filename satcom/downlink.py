@@ -42,10 +42,13 @@ class Decoded:
     mode: messages.Mode | None = None
 
 
-def decode_frame(mission: Mission, frame: bytes) -> Decoded | None:
-    """None if the frame is not one that the definition describes."""
+def decode_frame(mission: Mission, frame: bytes, record_of: str = "") -> Decoded | None:
+    """None if the frame is not one that the definition describes.
+
+    `record_of` names the layout of a record from a downloaded log, which has no headers to tell it by.
+    """
     try:
-        return _reader(mission).read(frame)
+        return _reader(mission).record(record_of, frame) if record_of else _reader(mission).read(frame)
     except InputError:
         return None
 
@@ -62,6 +65,10 @@ class _Reader:
         self._subsystems = {subsystem.address: subsystem for subsystem in mission.subsystems.values()}
         self._members = lru_cache(maxsize=1024)(fields.members)
         self._derives = any(variable.expression for variable in mission.variables.values())
+
+    def record(self, name: str, data: bytes) -> Decoded | None:
+        packet = self._mission.packets.get(name)
+        return self._packet(self._mission.decode_as(packet, data) if packet else None, None, None)
 
     def read(self, frame: bytes) -> Decoded | None:
         if self._format.protocol != "incp":

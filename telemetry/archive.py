@@ -29,6 +29,7 @@ class Heard:
     receiver: str
     uplink: bool = False
     repaired: bool = False
+    record_of: str = ""
 
 
 @dataclass(slots=True)
@@ -61,7 +62,11 @@ def store_frames(
 def _decode(frames: Sequence[Frame], versions: Versions) -> list[tuple[Frame, Decoded]]:
     decoded = []
     for frame in frames:
-        found = None if frame.uplink else decode_frame(versions.at(frame.time.timestamp()), bytes(frame.data))
+        found = (
+            None
+            if frame.uplink
+            else decode_frame(versions.at(frame.time.timestamp()), bytes(frame.data), frame.record_of)
+        )
         if found is not None:
             frame.packet = found.packet
             decoded.append((frame, found))
@@ -82,7 +87,7 @@ def _match(satellite: Satellite | None, heard: Sequence[Heard]) -> tuple[list[Fr
         same = min(unheard, key=lambda other: abs(other.frame.time - time), default=None)
         if same is None:
             frame = Frame(satellite=satellite, time=time, data=one.data, digest=_digest(one.data))
-            frame.uplink, frame.repaired = one.uplink, one.repaired
+            frame.uplink, frame.repaired, frame.record_of = one.uplink, one.repaired, one.record_of
             same = _Known(frame)
             known[one.data].append(same)
             frames.append(frame)

@@ -7,6 +7,9 @@ from rest_framework.test import APIClient
 from missions.definitions import add_satellite
 from missions.tokens import issue_token
 from stations.models import Station
+from tests.flushing import allow_flush
+
+allow_flush()
 
 
 @pytest.fixture

@@ -7,10 +7,11 @@ from rest_framework import serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from commands.api.commands import CommandSerializer, NewCommandSerializer, shown
+from commands.api.shapes import CallSerializer, CommandSerializer, shown
 from commands.batches import store_batch, withdraw
 from commands.models import Batch, Command
 from missions.api.base import SatelliteListView, SatelliteView, checked
+from missions.api.strict import Id, StrictSerializer
 from missions.models import Role
 from stations.models import Station
 
@@ -25,14 +26,14 @@ class BatchSerializer(serializers.ModelSerializer[Batch]):
         fields = ["id", "station", "start", "end", "state", "withdrawing", "may_still_run", "commands"]
 
 
-class NewBatchSerializer(serializers.Serializer[Any]):
+class NewBatchSerializer(StrictSerializer):
     """The window is that of a stored pass, or else is given by `station`, `start` and `end`."""
 
-    pass_id = serializers.IntegerField(required=False, min_value=1, max_value=2**63 - 1)
+    pass_id = Id(required=False)
     station = serializers.SlugRelatedField(slug_field="slug", queryset=Station.objects.all(), required=False)
     start = serializers.DateTimeField(required=False)
     end = serializers.DateTimeField(required=False)
-    commands = NewCommandSerializer(many=True)
+    commands = CallSerializer(many=True)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs.keys() - {"commands"} not in ({"pass_id"}, {"station", "start", "end"}):
@@ -62,7 +63,7 @@ class BatchList(SatelliteListView):
             if chosen is None:
                 raise serializers.ValidationError({"pass_id": "The satellite has no such pass."})
             form |= {"station": chosen.station, "start": chosen.aos, "end": chosen.los}
-        commands = [(one["name"], one["arguments"]) for one in form["commands"]]
+        commands = [(one["name"], one.get("arguments", {})) for one in form["commands"]]
         window = (form["start"], form["end"])
         batch = store_batch(self.satellite, form["station"], window, commands, timezone.now(), self.author)
         return Response(BatchSerializer(self.get_queryset().get(pk=batch.pk)).data, status.HTTP_201_CREATED)

@@ -6,15 +6,16 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from commands.api.commands import CommandSerializer, shown
+from commands.api.shapes import CommandSerializer, shown
+from commands.holding import contact_ended
 from commands.models import UNFINISHED, Queue
-from commands.queueing import set_held
 from missions.api.base import SatelliteView
 from missions.models import Role
 
 
 class QueueSerializer(serializers.Serializer[Any]):
     held = serializers.BooleanField()
+    contact_ended = serializers.BooleanField()
     commands = CommandSerializer(many=True)
 
 
@@ -23,9 +24,12 @@ class QueueView(SatelliteView):
     serializer_class = QueueSerializer
 
     def queue(self) -> Response:
-        commands = shown(self.satellite.commands.filter(state__in=UNFINISHED).order_by("position"))
-        held = Queue.objects.get(satellite=self.satellite).held
-        return Response(QueueSerializer({"held": held, "commands": commands}).data)
+        state = {
+            "held": Queue.objects.get(satellite=self.satellite).held,
+            "contact_ended": contact_ended(self.satellite, timezone.now()),
+            "commands": shown(self.satellite.commands.filter(state__in=UNFINISHED).order_by("position")),
+        }
+        return Response(QueueSerializer(state).data)
 
 
 class QueueDetail(QueueView):
@@ -35,10 +39,11 @@ class QueueDetail(QueueView):
 
 
 class QueueSwitch(QueueView):
-    held = False
+    switch: Any = None
+    on = False
 
     @extend_schema(request=None)
     def post(self, request: Request, slug: str) -> Response:
-        """Hold or release the queue. The exchange in progress finishes first."""
-        set_held(self.satellite, self.held, timezone.now(), self.author.username)
+        """Hold or release the queue, or end or resume the contact. A hold lets the exchange in progress finish."""
+        self.switch(self.satellite, self.on, timezone.now(), self.author.username)
         return self.queue()

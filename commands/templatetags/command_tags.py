@@ -3,7 +3,7 @@ from collections.abc import Mapping
 from django import template
 
 from commands.models import Command, State
-from commands.queueing import arguments_of
+from commands.terms import arguments_of
 from missions.display import decimals_of, value_text
 from satcom.definition import Layout, Mission, Value
 

@@ -12,6 +12,7 @@ from satcom.errors import InputError
 SUBCOMMANDS = {
     "predict": "List the passes of satellites over sites.",
     "schedule": "Choose which passes each site works.",
+    "track": "Plan a rotator's path through a pass.",
     "link-budget": "Work out a link's margin.",
     "decode": "Demodulate a recording into frames.",
     "parse": "Decode packets into values with a mission definition.",

@@ -50,8 +50,8 @@ class SatelliteView(GenericAPIView[Any]):
         return cast(User, self.request.user)
 
 
-def checked(serializer: type[BaseSerializer[Any]], data: object) -> dict[str, Any]:
-    form = serializer(data=data)
+def checked(serializer: type[BaseSerializer[Any]], data: object, *, partial: bool = False) -> dict[str, Any]:
+    form = serializer(data=data, partial=partial)
     form.is_valid(raise_exception=True)
     return dict(form.validated_data)
 

@@ -8,7 +8,7 @@ from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from missions.conflict import Conflict
+from missions.refusals import Conflict, FieldError
 from satcom.definition import ArgumentError, DefinitionError
 from satcom.errors import InputError
 
@@ -21,6 +21,8 @@ class _Conflict(APIException):
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Conflict):
         error = _Conflict(str(error))
+    elif isinstance(error, FieldError):
+        error = ValidationError({error.field: [error.cause]})
     elif isinstance(error, ArgumentError):
         error = ValidationError({"arguments": {name: [text] for name, text in error.errors.items()}})
     elif isinstance(error, DefinitionError):

@@ -14,6 +14,7 @@ from satcom.definition.build_fields import (
     with_default,
     written_raw,
 )
+from satcom.definition.build_operations import operations
 from satcom.definition.document import Document, Mistake, Place
 from satcom.definition.errors import quote, suggest
 from satcom.definition.expression import Expression
@@ -101,7 +102,11 @@ class SubsystemBuilder:
                     raise Mistake(f"{spec.id} is already the id of {owners[spec.id]}; {free} is free", "id")
                 if spec.id is not None:
                     owners[spec.id] = name
-                elif self._incp and getattr(spec, "expression", None) is None:
+                elif (
+                    self._incp
+                    and getattr(spec, "expression", None) is None
+                    and getattr(spec, "retrieved", True)
+                ):
                     raise Mistake(f"needs an id under INCP; {free} is free")
 
     def _identity(self, name: str, spec: Any) -> dict[str, Any]:
@@ -116,6 +121,8 @@ class SubsystemBuilder:
             if not expression.names:
                 raise Mistake("uses no variable, so it would never be worked out", "expression")
             spec = spec.model_copy(update={"type": spec.type or ("enum" if spec.enum else "f64")})
+        for key in () if spec.retrieved else sorted(spec.model_fields_set & {"id", "period_s"}):
+            raise Mistake("does not apply to a variable that is not retrieved; remove it", key)
         field = build_field(name, spec, self._context.defaults)
         variable = Variable(
             **{attribute: getattr(field, attribute) for attribute in _FIELD_ATTRIBUTES},
@@ -143,6 +150,8 @@ class SubsystemBuilder:
             if short in names or self._spec.variables[short].expression is not None:
                 why = "listed twice" if short in names else "derived on the ground, not sent"
                 raise Mistake(f"{short} is {why}; remove it", "variables", index)
+            if not self._spec.variables[short].retrieved:
+                raise Mistake(f"{short} is not retrieved; remove it", "variables", index)
             names[short] = None
         members = tuple(self._variables[short] for short in names if short in self._variables)
         return VariableSet(**self._identity(name, spec), variables=members)
@@ -158,15 +167,20 @@ class SubsystemBuilder:
     def _command(self, name: str, spec: schema.CommandSpec) -> Command:
         header = bytes.fromhex(spec.header)
         emulate = spec.emulate or schema.EmulationSpec()
+        arguments = self._layout(spec.arguments, "commands", name, "arguments", header_bytes=len(header))
+        context = self._context
         command = Command(
             **self._identity(name, spec),
-            arguments=self._layout(spec.arguments, "commands", name, "arguments", header_bytes=len(header)),
+            **operations(spec, arguments, context.variable_names, context.packet_names, self._incp),
+            arguments=arguments,
             results=self._layout(spec.results, "commands", name, "results"),
             hazardous=spec.hazardous,
             safe_mode=spec.safe_mode,
             repeatable=spec.repeatable,
             emulate=Emulation(
-                emulate.action, MappingProxyType({key: Expression(text) for key, text in emulate.set.items()})
+                emulate.action,
+                MappingProxyType({key: Expression(text) for key, text in emulate.set.items()}),
+                *(Expression(text) if text else None for text in (emulate.for_s, emulate.file)),
             ),
             header=header,
             csp_port=spec.csp_port,

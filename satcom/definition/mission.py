@@ -150,7 +150,10 @@ class Mission:
 
     @cached_property
     def _candidates(self) -> list[Packet]:
-        return sorted(self.packets.values(), key=lambda packet: (-packet.conditions, -packet.size_bytes))
+        # A log's records come only in files, so they must not claim frames that match nothing else.
+        logs = {command.log for command in self.commands.values()}
+        packets = [packet for packet in self.packets.values() if packet.name not in logs or packet.match]
+        return sorted(packets, key=lambda packet: (-packet.conditions, -packet.size_bytes))
 
     @cached_property
     def _derived(self) -> list[Variable]:

@@ -105,6 +105,7 @@ class VariableSpec(FieldSpec):
     id: DataId | None = None
     period_s: Seconds | None = None
     private: Truth = False
+    retrieved: Truth = True
     expression: ExpressionText | None = None
 
 
@@ -124,6 +125,18 @@ class ErrorSpec(Spec):
 class EmulationSpec(Spec):
     action: Literal["reboot"] | None = None
     set: dict[Text, ExpressionText] = {}
+    for_s: ExpressionText | None = None
+    file: ExpressionText | None = None
+
+
+class RequiresSpec(Spec):
+    condition: ExpressionText
+    max_age_s: Seconds = 120
+
+
+class VerifySpec(Spec):
+    condition: ExpressionText
+    timeout_s: Seconds = 30
 
 
 class ConfirmSpec(Spec):
@@ -140,6 +153,11 @@ class CommandSpec(Spec):
     hazardous: Truth = False
     safe_mode: Truth = True
     repeatable: Truth = False
+    requires: RequiresSpec | None = None
+    verify: VerifySpec | None = None
+    file: Annotated[Literal["upload", "download"], AnyCase] | None = None
+    log: Text | None = None
+    sets_clock: Text | None = None
     emulate: EmulationSpec | None = None
     header: Hex = ""
     csp_port: Annotated[Integer, within(0, 63)] | None = None

@@ -72,10 +72,28 @@ class VariableSet(Member):
 
 @dataclass(frozen=True)
 class Emulation:
-    """What the emulator does when it runs a command."""
+    """What the emulator does when it runs a command. `for_s` undoes `set` later, or lengthens a reboot."""
 
     action: Literal["reboot"] | None = None
     set: Mapping[str, Expression] = field(default_factory=dict)
+    for_s: Expression | None = None
+    file: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """What telemetry no older than `max_age_s` must show before a command is sent."""
+
+    condition: Expression
+    max_age_s: float
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What telemetry must show within `timeout_s` of a command's answer."""
+
+    condition: Expression
+    timeout_s: float
 
 
 @dataclass(frozen=True)
@@ -98,6 +116,13 @@ class Command(Member):
     header: bytes = b""
     csp_port: int | None = None
     confirm: Confirmation | None = None
+    requires: Requirement | None = None
+    verify: Verification | None = None
+    file: Literal["upload", "download"] | None = None
+    # The packet of which a downloaded file is a row.
+    log: str | None = None
+    # The argument that is filled with the time as the command is sent.
+    sets_clock: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

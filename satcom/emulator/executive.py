@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from satcom.definition import Command, Diagnostic, Subsystem, Value
+from satcom.emulator.file_store import FileStore
+from satcom.emulator.products import make_file
 from satcom.emulator.spacecraft import Execution, Spacecraft
 from satcom.errors import InputError
 from satcom.protocols.incp import messages
@@ -40,7 +42,8 @@ class Executive:
     `commit` is called whenever they change, and always before an instruction runs.
     """
 
-    def __init__(self, craft: Spacecraft) -> None:
+    def __init__(self, craft: Spacecraft, files: FileStore) -> None:
+        self.files = files
         self.highest_instruction = 0
         self.diagnostic_slowdown = 1.0
         self.outcomes: dict[int, Message] = {}
@@ -117,13 +120,20 @@ class Executive:
     def _run(self, command: Command, data: bytes, number: int, now: float) -> Message:
         if not self._craft.allows(command):
             return self._refuse(number, Reason.NOT_IN_THIS_MODE)
-        if (arguments := checked_arguments(command, data)) is None:
+        arguments = checked_arguments(command, data)
+        if arguments is None or (command.file == "upload" and number not in self.files.whole):
             return self._refuse(number, Reason.BAD_ARGUMENTS)
         # This is what the record says if the power fails while the command runs.
         self._record(number, messages.FunctionRet(number, Status.INTERRUPTED, b""))
         if not self._craft.execute(command, arguments, now, number):
             return self._record(number, messages.FunctionRet(number, FAILED, b""))
-        results = command.results.encode(self._craft.fill(command.results, now, arguments))
+        if command.file == "download":
+            try:
+                self.files.keep(number, *make_file(self._craft, command, arguments, now))
+            except InputError:
+                return self._record(number, messages.FunctionRet(number, FAILED, b""))
+        about = {"file_bytes": len(self.files.whole[number][1])} if command.file else {}
+        results = command.results.encode(self._craft.fill(command.results, now, arguments | about))
         return self._record(number, messages.FunctionRet(number, Status.DONE, results))
 
     def _start(self, subsystem: Subsystem, request: messages.Diagnostic, now: float) -> Message | Reason:

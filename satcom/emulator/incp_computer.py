@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from satcom.definition import OnboardError, Packet, Raw, Subsystem
 from satcom.emulator.executive import Executive
+from satcom.emulator.file_store import FileStore
 from satcom.emulator.readout import read_data, read_error_log
 from satcom.emulator.spacecraft import Spacecraft
 from satcom.errors import InputError
@@ -18,6 +19,7 @@ from satcom.protocols.link_format import LinkFormat
 ERROR_LOG_ENTRIES = 1000
 DETAILS_KEPT = 4
 _ID_BYTES = {messages.ReqData.opcode: 2, messages.ReqErrorVerbose.opcode: 1, messages.ReqFile.opcode: 4}
+_FILES = -2
 _BROADCAST = ax25.Address("CQ")
 
 
@@ -27,14 +29,15 @@ class IncpComputer:
     def __init__(self, craft: Spacecraft, key: auth.MissionKey, entropy: Callable[[int], bytes]) -> None:
         self.key = key
         self.batch_counter = auth.BatchCounter()
-        self.executive = Executive(craft)
+        self._format = LinkFormat.of(craft.mission)
+        self.files = FileStore(self._format.max_body_bytes)
+        self.executive = Executive(craft, self.files)
         self.silent: set[str] = set()
         self.error_logs = {
             name: deque[tuple[int, int]](maxlen=ERROR_LOG_ENTRIES) for name in craft.mission.subsystems
         }
         self._details: dict[OnboardError, deque[tuple[int, dict[str, Raw]]]] = {}
         self._craft, self._entropy = craft, entropy
-        self._format = LinkFormat.of(craft.mission)
         self._ground = craft.mission.link.csp.ground_address
         self._subsystems = {subsystem.address: subsystem for subsystem in craft.mission.subsystems.values()}
         self._session = auth.SecureSession()
@@ -145,6 +148,8 @@ class IncpComputer:
                 )
             case messages.ReqErrorVerbose():
                 return self._send_details(subsystem, message.id)
+            case messages.ReqFile() if message.file in self.files.whole:
+                self._transfers[address, _FILES] = self.files.read(message)
             case _:
                 return Reason.UNKNOWN_ID
         return None
@@ -172,6 +177,10 @@ class IncpComputer:
             self._answer(address, self.executive.perform(subsystem, message, now))
         elif isinstance(message, messages.ReqLastResult):
             self._answer(address, self.executive.last_result(subsystem, message.id))
+        elif isinstance(message, messages.Upload):
+            self._answer(address, self.files.open_upload(message))
+        elif isinstance(message, messages.UploadChunk):
+            self.files.take_chunk(message)
         else:
             return Reason.UNKNOWN_ID
         return None

@@ -50,7 +50,7 @@ class Satellite:
     def reboot(self, now: float) -> None:
         self.craft.boot(now)
         self.link.abort()
-        self._awake_s = now + BOOT_S
+        self._awake_s, self.craft.off_s = now + BOOT_S + self.craft.off_s, 0.0
         if isinstance(self.computer, IncpComputer):
             self.computer.reboot()
 

@@ -11,6 +11,7 @@ from satcom.definition import Command, Field, Kind, Layout, Mission, Raw, Storag
 from satcom.emulator.environment import DEFAULT_LOAD_W, Environment
 from satcom.errors import InputError
 from satcom.orbit import ElementSet
+from satcom.times import parse_time
 
 RECORD_SAMPLES = 100_000
 # A rebooting computer lives this long first, which is usually enough to answer the command.
@@ -50,6 +51,9 @@ class Spacecraft:
         self.clock_offset_s = 0.0
         self.frames_received = 0
         self.reboot_s: float | None = None
+        self.off_s = 0.0
+        """How much longer than usual the coming reboot takes."""
+        self._undo: list[tuple[float, dict[str, Value]]] = []
         self.pinned: dict[Variable, Raw] = {}
         """Raw values that stand in for whatever else would be measured."""
         self._on_fault, self._faulty = on_fault, set[object]()
@@ -74,6 +78,9 @@ class Spacecraft:
 
     def advance(self, now: float) -> None:
         """Take every periodic sample that is due."""
+        for due_s, earlier in self._undo:
+            self.state |= earlier if now >= due_s else {}
+        self._undo = [entry for entry in self._undo if now < entry[0]]
         onboard_ms = self.clock(now) * 1000
         names, names_ms = {}, None
         while self._due and self._due[0][0] <= onboard_ms:
@@ -101,6 +108,15 @@ class Spacecraft:
             raw[variable.full_name] = samples[at][1] if sampled else self._measure(variable, names)
         return raw
 
+    def recall(self, variables: Iterable[Variable], time_s: float, now: float) -> dict[str, Raw]:
+        """Raw values of a past moment: from the record where it reaches, and otherwise as they are now."""
+        names, raw = self.names(now) | {"time_s": time_s + self.clock_offset_s}, {}
+        for variable in variables:
+            samples = self.record.get(variable, [])
+            at = bisect_left(samples, int(self.clock(time_s) * 1000) + 1, key=itemgetter(0))
+            raw[variable.full_name] = samples[at - 1][1] if at else self._measure(variable, names)
+        return raw
+
     def fill(
         self, layout: Layout, now: float, arguments: Mapping[str, Value] | None = None
     ) -> dict[str, Raw]:
@@ -122,12 +138,21 @@ class Spacecraft:
                 name: value.evaluate(names, self._functions) for name, value in command.emulate.set.items()
             }
             _check_state(self.state | changes)
+            for_s = command.emulate.for_s and command.emulate.for_s.evaluate(names, self._functions)
+            if not isinstance(for_s, int | float | None):
+                raise InputError("for_s must be a number")
         except InputError as error:
             self._fault(command, command.full_name, error)
             return False
+        if for_s and changes:
+            self._undo.append(
+                (now + for_s, {name: self.state[name] for name in changes if name in self.state})
+            )
         self.state |= changes
         if command.emulate.action == "reboot" and self.reboot_s is None:
-            self.reboot_s = now + REBOOT_DELAY_S
+            self.reboot_s, self.off_s = now + REBOOT_DELAY_S, for_s or 0.0
+        if command.sets_clock and arguments[command.sets_clock] is not None:
+            self.set_clock(parse_time(arguments[command.sets_clock]) - now, now)
         return True
 
     def boot(self, now: float) -> None:
@@ -198,8 +223,11 @@ class Spacecraft:
         groups += [(f"{name}.", one.details.fields) for name, one in mission.errors.items()]
         for name, command in mission.commands.items():
             known = names.keys() | {field.key for field in command.arguments.fields}
+            known |= {"file_bytes"} if command.file else set()
             expressions = [
                 *command.emulate.set.values(),
+                command.emulate.for_s,
+                command.emulate.file,
                 *(field.emulate for field in command.results.fields),
             ]
             if unknown := {used for one in expressions if one for used in one.names} - known:

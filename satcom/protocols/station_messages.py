@@ -209,6 +209,8 @@ class FrameReport(Model):
     receiver: Name
     uplink: bool = False
     repaired: bool = False
+    live: bool = True
+    """False for a frame out of a recording."""
 
 
 class MessageReport(Model):

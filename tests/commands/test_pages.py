@@ -4,8 +4,9 @@ import re
 import pytest
 from django.utils import timezone
 
+from commands.holding import set_held
 from commands.models import Command
-from commands.queueing import enqueue, set_held
+from commands.queueing import enqueue
 from missions.definitions import add_satellite
 from tests.visiting import ESCAPED, HOSTILE, HTMX, html, visitor
 

@@ -7,7 +7,7 @@ from collections import Counter
 from commands.batches import store_batch, withdraw
 from commands.keys import rotate_key
 from commands.models import OPEN, UNFINISHED, State
-from missions.conflict import Conflict
+from missions.refusals import Conflict
 from satcom.protocols import station_messages as wire
 from satcom.protocols.incp import messages
 from satcom.protocols.incp.auth import MissionKey

@@ -1,7 +1,7 @@
 import pytest
 
 from commands.batches import store_batch, withdraw
-from missions.conflict import Conflict
+from missions.refusals import Conflict
 from satcom.errors import InputError
 from satcom.times import to_datetime
 from tests.simulation.world import World

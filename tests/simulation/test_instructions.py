@@ -1,7 +1,7 @@
 import pytest
 
+from commands.holding import set_held
 from commands.models import Queue
-from commands.queueing import set_held
 from missions.definitions import add_version
 from satcom.protocols.incp import messages
 from tests.simulation.world import World, demosat

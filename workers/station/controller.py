@@ -91,9 +91,7 @@ class Controller:
 
     def hear(self, hearing: Hearing, now: Moment) -> None:
         satellite, uplink, surely = self._attribute(hearing)
-        self._report_frame(
-            satellite, hearing.frame, hearing.time_s, hearing.receiver, uplink, hearing.repaired
-        )
+        self._report_frame(satellite, hearing, uplink)
         if hearing.repaired or not hearing.live:
             return
         if satellite and surely and not uplink:
@@ -125,7 +123,7 @@ class Controller:
         self._now = now.uptime_s
         satellite, frames = self._work_link(now)
         for frame in frames:
-            self._report_frame(satellite, frame, now.utc_s, self.transmitter or "none", uplink=True)
+            self._report_frame(satellite, Hearing(frame, now.utc_s, self.transmitter or "none"), uplink=True)
         self._outbox.flush()
         entries = self._outbox.entries()
         if heartbeat := self._heartbeat(now):
@@ -225,25 +223,8 @@ class Controller:
         if gateway and frame.kind is ax25.Kind.UI and frame.info and hearing.live and not hearing.repaired:
             gateway.mode = mode_of(frame.info)
 
-    def _report_frame(
-        self,
-        satellite: str | None,
-        frame: bytes,
-        time_s: float,
-        receiver: str,
-        uplink: bool,
-        repaired: bool = False,
-    ) -> None:
-        self._outbox.add(
-            wire.FrameReport(
-                satellite=satellite,
-                time_s=time_s,
-                frame=frame,
-                receiver=receiver,
-                uplink=uplink,
-                repaired=repaired,
-            )
-        )
+    def _report_frame(self, satellite: str | None, hearing: Hearing, uplink: bool) -> None:
+        self._outbox.add(wire.FrameReport(**vars(hearing) | {"satellite": satellite, "uplink": uplink}))
 
     def _heartbeat(self, now: Moment) -> wire.Heartbeat | None:
         tenure, outbox = self._tenure, self._outbox

@@ -18,6 +18,8 @@ Span = tuple[float, float]
 _REST_S = 60.0
 _SAVE_S = 5.0
 _AFTER_LOS_S = 120.0
+# A satellite that is out of reach for less than this, or within a predicted pass, is still in the same contact.
+_CONTACT_TAIL_S = 30.0
 
 
 class Arbiter:
@@ -25,6 +27,7 @@ class Arbiter:
         self.satellite, self.timing = satellite, timing
         self.carrier: Carrier | None = None
         self.passes: Mapping[str, Sequence[Span]] = {}
+        self.ended_contact: int | None = None
         self._link = Link.objects.select_related("station").get(satellite=satellite)
         self._struggling_until: dict[str, float] = {}
         self._saved: object = None
@@ -35,6 +38,10 @@ class Arbiter:
     @property
     def stored_mode(self) -> Mode:
         return Mode.SAFE if self._link.safe_mode else Mode.NORMAL
+
+    @property
+    def contact(self) -> int:
+        return self._link.contact
 
     def earliest_window(self, now: float) -> float:
         """No lease given so far reaches this time."""
@@ -60,6 +67,8 @@ class Arbiter:
             if reserved
             else designate(candidates, carrier.watch.slug if carrier else None, now, timing.lead_s)
         )
+        if self.ended_contact == self._link.contact:
+            chosen = None
         if carrier and chosen != carrier.watch.slug:
             carrier.begin_release(disconnect=chosen is None and not reserved)
         elif carrier is None and chosen and (now >= self._last_until or able[chosen].station == self._last):
@@ -93,6 +102,10 @@ class Arbiter:
         news = (state, station, mode, link.grant)
         if news == self._saved and (state == LinkState.FAR or now < link.updated_at.timestamp() + _SAVE_S):
             return
+        if state != LinkState.FAR:
+            link.contact += link.contact_ends_at is None or now > link.contact_ends_at.timestamp()
+            ends = [los for spans in self.passes.values() for aos, los in spans if aos <= now]
+            link.contact_ends_at = to_datetime(max([now + _CONTACT_TAIL_S, *ends]))
         self._tell(state, station.name if station else "", mode, now)
         link.state, link.station, link.safe_mode, link.updated_at = (
             state,

@@ -1,13 +1,20 @@
-"""The Core's dealings with one satellite: who carries the link, and what is said over it."""
+"""The Core's dealings with one satellite: what is heard, who carries the link, and what is said over it."""
 
 from collections.abc import Callable, Sequence
 
+from commands.clock import latest_reading
+from commands.models import Queue
 from missions.definitions import Versions
 from missions.models import Satellite
+from satcom.downlink import decode_frame
 from satcom.protocols.link_format import LinkFormat
+from satcom.times import to_datetime
+from telemetry.archive import SAME_FRAME, Heard, store_frames
 from workers.core.contact.arbiter import Arbiter, Span
+from workers.core.contact.clerk import Clerk
 from workers.core.contact.incp_conversation import IncpConversation
 from workers.core.contact.line import Line
+from workers.core.contact.lookout import Lookout, Sighting
 from workers.core.contact.packet_conversation import PacketConversation
 from workers.core.contact.timing import Timing
 from workers.core.contact.watch import Watch
@@ -15,23 +22,54 @@ from workers.core.contact.watch import Watch
 
 class Contact:
     def __init__(self, satellite: Satellite, now: float, entropy: Callable[[int], bytes]) -> None:
-        self.versions = Versions(satellite)
-        self._entropy = entropy
-        mission = self.versions.at(now)
-        timing = Timing.of(LinkFormat.of(mission))
-        self.arbiter = Arbiter(satellite, timing, now)
-        self.line = Line(satellite, mission, timing, self.arbiter.stored_mode)
+        self._versions, self._entropy = Versions(satellite), entropy
+        mission = self._versions.at(now)
+        link = LinkFormat.of(mission)
+        self.arbiter = Arbiter(satellite, Timing.of(link), now)
+        self.line = Line(
+            satellite, mission, link, self.arbiter.timing, self.arbiter.stored_mode, latest_reading(satellite)
+        )
         self.conversation = self._converse(now)
+        self._lookout, self._clerk = Lookout(self.line), Clerk(self.line)
+        self._sighted: dict[bytes, Heard] = {}
 
     def refresh(self, satellite: Satellite, now: float) -> None:
-        """Follow a new definition without a restart."""
-        self.versions = Versions(satellite)
-        line, mission = self.line, self.versions.at(now)
+        """Follow a new definition, or new rules, without a restart."""
+        self._versions = Versions(satellite)
+        line, mission = self.line, self._versions.at(now)
         line.satellite = self.arbiter.satellite = satellite
+        self.arbiter.ended_contact = Queue.objects.values_list("ended_contact", flat=True).get(
+            satellite=satellite
+        )
+        self._lookout.refresh()
         if mission is not line.mission:
-            line.mission, line.timing = mission, Timing.of(LinkFormat.of(mission))
-            self.arbiter.timing = line.timing
+            line.mission, line.format = mission, LinkFormat.of(mission)
+            line.timing = self.arbiter.timing = Timing.of(line.format)
             self.conversation = self._converse(now)
+
+    def take_frames(self, heard: Sequence[Heard], trusted: Sequence[Heard], now: float) -> None:
+        """Everything is archived. Only what is `trusted` can confirm a command or fire a rule."""
+        new = store_frames(self.line.satellite, heard, to_datetime(now), self._versions)
+        decoded = {bytes(frame.data): found for frame, found in new}
+        self.conversation.take_mode(
+            [(frame.time.timestamp(), found) for frame, found in new if not frame.repaired], now
+        )
+        window_s = SAME_FRAME.total_seconds()
+        self._sighted = {data: one for data, one in self._sighted.items() if one.time_s > now - 2 * window_s}
+        sightings: list[Sighting] = []
+        for one in trusted:
+            twin = self._sighted.get(one.data)
+            if (
+                twin
+                and (twin.station_id, twin.receiver) != (one.station_id, one.receiver)
+                and abs(twin.time_s - one.time_s) <= window_s
+            ):
+                continue
+            self._sighted[one.data] = one
+            if found := decoded.get(one.data) or decode_frame(self._versions.at(one.time_s), one.data):
+                sightings.append((min(one.time_s, now), found))
+        self.conversation.take_sightings(sightings, now)
+        self._lookout.take(sightings, now)
 
     def step(
         self, free: Sequence[Watch], everyone: Sequence[Watch], windows: Sequence[Span], now: float
@@ -39,6 +77,9 @@ class Contact:
         arbiter, line = self.arbiter, self.line
         arbiter.choose(free, windows, now)
         line.carrier = arbiter.carrier
+        up = line.carrier is not None and line.carrier.open and line.trusted(now)
+        line.up_since_s = (line.up_since_s or now) if up else None
+        self._clerk.step(arbiter.contact, now)
         self.conversation.step(now)
         if line.carrier:
             line.carrier.give_orders(line.satellite.slug, arbiter.lease_s(windows, now), now)

@@ -1,19 +1,20 @@
 """All that the Core says to and hears from a satellite that speaks INCP."""
 
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 
 from commands.answers import Answer, take_answer
 from commands.keys import keys_of
-from satcom.downlink import Decoded
 from satcom.errors import InputError
 from satcom.protocols.incp import auth, messages
 from satcom.protocols.incp.messages import Mode, Reason
 from satcom.protocols.station_messages import MessageReport
 from satcom.times import to_datetime
-from telemetry.models import Frame
 from workers.core.contact.collector import Collector
 from workers.core.contact.commanding import Commanding
+from workers.core.contact.downloader import Downloader
 from workers.core.contact.line import Line
+from workers.core.contact.lookout import Sighting
 from workers.core.contact.secure_line import SecureLine
 
 _REQUESTS = (messages.ReqData.opcode, messages.ReqErrorLog.opcode, messages.ReqErrorVerbose.opcode)
@@ -24,6 +25,7 @@ class IncpConversation:
     def __init__(self, line: Line, entropy: Callable[[int], bytes]) -> None:
         self._line = line
         self._collector = Collector(line)
+        self._downloader = Downloader(line)
         self._secure = SecureLine(line, entropy)
         self._commanding = Commanding(line, self._secure)
         self._footing: object = None
@@ -46,15 +48,19 @@ class IncpConversation:
             and now < self._collected_s + line.timing.patience_s
         ):
             self._collector.step(now)
+            self._downloader.step(now)
             self._collected_s = now
 
-    def take_frames(self, decoded: Sequence[tuple[Frame, Decoded]], now: float) -> None:
+    def take_mode(self, heard: Sequence[Sighting], now: float) -> None:
         """Until a link is up to say so itself, the mode is that of the newest beacon."""
         carrier = self._line.carrier
         if carrier is None or carrier.connection is None:
-            for frame, found in sorted(decoded, key=lambda pair: pair[0].time):
-                if found.mode is not None and not frame.repaired and frame.time.timestamp() > now - _RECENT_S:
+            for received_s, found in sorted(heard, key=itemgetter(0)):
+                if found.mode is not None and received_s > now - _RECENT_S:
                     self._line.mode = found.mode
+
+    def take_sightings(self, sightings: Sequence[Sighting], now: float) -> None:
+        """Under INCP only an authenticated answer says what became of a command."""
 
     def take_message(self, station: str, report: MessageReport, now: float) -> None:
         datagram, carrier = report.message.datagram, self._line.carrier
@@ -74,15 +80,21 @@ class IncpConversation:
             message = messages.decode(datagram.opcode, datagram.body)
         except messages.MessageError:
             return
-        if isinstance(message, messages.SSHello):
-            self._secure.take_hello(message, now)
-        elif not isinstance(message, messages.Refusal):
-            self._collector.take(datagram.source, message, now)
-        elif messages.is_critical(message.refused) and message.reason == Reason.BAD_MAC:
-            # Any other unsigned refusal is left to count as silence, so that it cannot be met for ever.
-            self._secure.take_refusal(now)
-        elif message.refused in _REQUESTS and message.reason != Reason.NOT_IN_THIS_MODE:
-            self._collector.take(datagram.source, message, now)
+        match message:
+            case messages.SSHello():
+                self._secure.take_hello(message, now)
+            case messages.Refusal(reason=Reason.NOT_IN_THIS_MODE):
+                pass
+            case messages.Refusal() if messages.is_critical(message.refused):
+                # Any other unsigned refusal is left to count as silence, so that it cannot be met for ever.
+                if message.reason == Reason.BAD_MAC:
+                    self._secure.take_refusal(now)
+            case (
+                messages.FileChunk() | messages.FileEnd() | messages.Refusal(refused=messages.ReqFile.opcode)
+            ):
+                self._downloader.take(datagram.source, message, now)
+            case _ if not isinstance(message, messages.Refusal) or message.refused in _REQUESTS:
+                self._collector.take(datagram.source, message, now)
 
     def _follow_mode(self, mode: Mode, now: float) -> None:
         self._line.mode = mode
@@ -95,6 +107,7 @@ class IncpConversation:
         if footing != self._footing:
             self._footing, self._collected_s = footing, now
             self._collector.restart()
+            self._downloader.restart()
             self._secure.restart()
 
     def _take_stored(self, station: str, report: MessageReport, now: float) -> None:
@@ -108,4 +121,4 @@ class IncpConversation:
             self._secure.warn(f"An answer to a stored batch through {station} was refused: {error}.", now)
             return
         if isinstance(answer, Answer):
-            take_answer(line.satellite, line.mission, answer, station, to_datetime(now))
+            take_answer(line.satellite, line.mission, answer, station, to_datetime(now), stored=True)

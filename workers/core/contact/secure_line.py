@@ -20,6 +20,7 @@ from workers.core.contact.line import Line
 from workers.core.contact.probe import Probe
 
 _LOOK_S = 5.0
+_CLOCK_EVERY_S = 60.0
 _FAILURES_TO_WARN = 4
 # Counters that were read this recently are good enough to send a command behind the next Sync.
 _SYNCED_S = 120.0
@@ -37,7 +38,7 @@ class SecureLine:
         self._try_pending = self._proven = self._rekeying = False
         self._failures = self._batch_counter = 0
         self._answer_by = math.inf
-        self._hello_s = self._look_s = self._synced_s = -math.inf
+        self._hello_s = self._look_s = self._synced_s = self._sync_sent_s = -math.inf
         self._any_batch = Probe(
             line.satellite.batches.filter(counter__gt=F("satellite__keyring__batch_counter"))
         )
@@ -54,6 +55,9 @@ class SecureLine:
     def restart(self) -> None:
         self._session.end()
         self._answer_by = math.inf
+
+    def read_clock_soon(self) -> None:
+        self._look_s = self._sync_sent_s = -math.inf
 
     def send(self, address: int, message: messages.Message) -> int:
         return self._line.send(self._session.seal(self._line.ground, address, message))
@@ -132,6 +136,7 @@ class SecureLine:
 
     def _sync(self, new_key: bytes, now: float) -> None:
         spent = spent_counter(self._line.satellite, to_datetime(now)) if self._any_batch() else 0
+        self._sync_sent_s = now
         self.send(self._address, messages.Sync(spent, new_key))
         self._answer_by, self._rekeying = now + self._line.timing.patience_s, bool(new_key)
 
@@ -143,13 +148,21 @@ class SecureLine:
             promote(satellite, self._key, to_datetime(now))
         elif len(keys) > 1 and not satellite.batches.filter(state__in=RESERVING).exists():
             self._sync(self._key.wrap(keys[1], self._entropy(auth.SALT_BYTES)), now)
-        elif self._any_batch() and spent_counter(satellite, to_datetime(now)) > self._batch_counter:
+        elif now > self._sync_sent_s + _CLOCK_EVERY_S or (
+            self._any_batch() and spent_counter(satellite, to_datetime(now)) > self._batch_counter
+        ):
             self._sync(b"", now)
 
     def _take_counters(self, counters: messages.Counters, now: float) -> None:
         satellite, time = self._line.satellite, to_datetime(now)
         self._answer_by, self._failures, self._synced_s, self._proven = math.inf, 0, now, True
         self._batch_counter = counters.batch
+        if self._sync_sent_s > -math.inf:
+            # The clock was read at some moment between the question and the answer.
+            onboard_s = self._line.mission.epoch_s + counters.time + counters.time_ms / 1000
+            self._line.read_clock(
+                onboard_s - (self._sync_sent_s + now) / 2, (now - self._sync_sent_s) / 2, now
+            )
         Keyring.objects.filter(satellite=satellite).update(batch_counter=counters.batch)
         if raise_instruction_counter(satellite, counters.instruction):
             self.warn(

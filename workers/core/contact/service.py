@@ -75,8 +75,10 @@ class ContactService:
 
     def _store_frames(self, reports: Sequence[tuple[Watch, wire.Report]], now: float) -> None:
         heard: dict[Contact | None, list[Heard]] = defaultdict(list)
+        trusted: dict[Contact | None, list[Heard]] = defaultdict(list)
         for watch, report in reports:
             if isinstance(report, wire.FrameReport):
+                contact = self.contacts.get(report.satellite or "")
                 one = Heard(
                     report.frame,
                     report.time_s,
@@ -85,13 +87,14 @@ class ContactService:
                     report.uplink,
                     report.repaired,
                 )
-                heard[self.contacts.get(report.satellite or "")].append(one)
+                heard[contact].append(one)
+                if watch.rank(now) and report.live and not (report.uplink or report.repaired):
+                    trusted[contact].append(one)
         for contact, frames in heard.items():
             if contact is None:
                 store_frames(None, frames, to_datetime(now))
             else:
-                decoded = store_frames(contact.line.satellite, frames, to_datetime(now), contact.versions)
-                contact.conversation.take_frames(decoded, now)
+                contact.take_frames(frames, trusted[contact], now)
 
     def _take(self, watch: Watch, report: wire.Report, now: float) -> None:
         match report:

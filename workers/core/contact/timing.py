@@ -18,6 +18,8 @@ class Timing:
     """How long before LOS a handover begins."""
     patience_s: float
     """How long an answer may take on a lossy link."""
+    telemetry_s: float
+    """How long a command waits, with the link up, for telemetry that it depends on."""
     poll_s: float
     """How often a subsystem that has nothing new is asked again."""
 
@@ -29,5 +31,6 @@ class Timing:
             guard_s=link.burst_s + link.turnaround_s + 0.2,
             lead_s=2 * link.burst_s + 5,
             patience_s=4 * link.burst_s + 10,
+            telemetry_s=24 * link.burst_s,
             poll_s=max(5.0, round(20 * link.frame_s)),
         )

@@ -16,6 +16,9 @@ class Frame(models.Model):
     uplink = models.BooleanField(default=False)
     repaired = models.BooleanField(default=False, help_text="Every reception had bits guessed.")
     packet = models.CharField(max_length=200, blank=True, help_text="Empty if it matched no layout.")
+    record_of = models.CharField(
+        max_length=200, blank=True, help_text="For a record of a downloaded log, its layout."
+    )
 
     class Meta:
         indexes = [models.Index(fields=["satellite", "-time"]), models.Index(fields=["digest", "time"])]

@@ -106,6 +106,8 @@ class Link(models.Model):
     station = models.ForeignKey(Station, models.SET_NULL, null=True, related_name="+")
     grant = models.PositiveBigIntegerField(default=0)
     safe_mode = models.BooleanField(default=False)
+    contact = models.PositiveIntegerField(default=0, help_text="Counts the spells in reach of any station.")
+    contact_ends_at = models.DateTimeField(null=True)
     updated_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:

@@ -1,8 +1,11 @@
+"""The queue, its commands and stored batches, and the keys that sign them."""
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
 from missions.models import Satellite
+from passes.models import Pass
 from stations.models import Station
 
 
@@ -11,6 +14,7 @@ class Queue(models.Model):
 
     satellite = models.OneToOneField(Satellite, models.CASCADE, related_name="queue")
     held = models.BooleanField(default=False)
+    ended_contact = models.PositiveIntegerField(null=True, help_text="The contact that was ended early.")
     last_instruction = models.PositiveBigIntegerField(default=0)
 
     def __str__(self) -> str:
@@ -94,6 +98,21 @@ class CommandKind(models.TextChoices):
     DIAGNOSTIC = "diagnostic"
 
 
+class OnFailure(models.TextChoices):
+    DISCARD = "discard", "Discard it and go on"
+    RETRY = "retry", "Move it to the front of the next pass"
+    STOP = "stop", "Stop the queue"
+
+
+class Awaiting(models.TextChoices):
+    """What an answered command still waits for."""
+
+    RESULT = "result"
+    SCHEDULE = "schedule"
+    FILE = "file"
+    VERIFICATION = "verification"
+
+
 class Command(models.Model):
     """A command or a diagnostic. Its number and bytes are fixed at its first attempt, and reused by every other."""
 
@@ -106,6 +125,22 @@ class Command(models.Model):
     result = models.JSONField(null=True)
     position = models.BigIntegerField()
     batch = models.ForeignKey(Batch, models.PROTECT, null=True, related_name="commands")
+    run = models.ForeignKey("commands.Run", models.PROTECT, null=True, related_name="commands")
+    rule = models.ForeignKey("commands.Rule", models.SET_NULL, null=True, related_name="commands")
+    retry_of = models.OneToOneField("self", models.PROTECT, null=True, related_name="retried_as")
+
+    for_pass = models.ForeignKey(Pass, models.SET_NULL, null=True, related_name="commands")
+    not_before = models.DateTimeField(null=True)
+    expires_at = models.DateTimeField(null=True)
+    execute_at = models.DateTimeField(null=True, help_text="By the onboard clock.")
+    on_failure = models.CharField(max_length=16, choices=OnFailure, default=OnFailure.DISCARD)
+    retries = models.PositiveSmallIntegerField(default=0)
+    deferred_in = models.PositiveIntegerField(default=0, help_text="It waits for a contact after this one.")
+
+    hazardous = models.BooleanField(default=False)
+    revision = models.PositiveIntegerField(default=1)
+    editor = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    approver = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
 
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField()
@@ -119,6 +154,8 @@ class Command(models.Model):
     attempts = models.PositiveIntegerField(default=0)
     first_sent_at = models.DateTimeField(null=True)
     last_sent_at = models.DateTimeField(null=True)
+    answered_at = models.DateTimeField(null=True)
+    awaiting = models.CharField(max_length=16, choices=Awaiting, blank=True)
     started_onboard = models.BigIntegerField(null=True)
 
     class Meta:

@@ -1,0 +1,1 @@
+"""Saved sequences of commands, waits and telemetry checks."""

@@ -1,0 +1,1 @@
+"""Rules that act when telemetry, an onboard error or an alarm meets a condition."""

@@ -1,0 +1,15 @@
+"""Kinds of bad input that pages and the API show in their own ways."""
+
+from satcom.errors import InputError
+
+
+class Conflict(InputError):
+    """A request that is well formed but does not fit the present state of things."""
+
+
+class FieldError(InputError):
+    """Something wrong with one field of a request."""
+
+    def __init__(self, field: str, cause: str) -> None:
+        super().__init__(cause)
+        self.field = field

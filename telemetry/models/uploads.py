@@ -1,0 +1,1 @@
+"""Recordings that people upload to be decoded."""

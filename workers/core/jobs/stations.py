@@ -1,0 +1,1 @@
+"""Jobs that watch over the stations."""
