@@ -55,7 +55,7 @@ def test_a_seed_repeats_the_record_however_time_is_stepped(mission):
 
 def test_an_unknown_name_in_an_expression_is_refused_at_the_start(examples):
     text = (examples / "demosat.yaml").read_text().replace("100 * charge", "100 * chrage")
-    with pytest.raises(InputError, match="emulation of .* uses 'chrage'"):
+    with pytest.raises(InputError, match=r"emulation of .* uses 'chrage'"):
         Spacecraft(parse_definition(text), START_S)
 
 
