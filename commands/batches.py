@@ -8,8 +8,9 @@ from django.db import transaction
 from django.db.models import Max
 
 from commands.dispatch import begin_attempt, message_of
+from commands.editing import revise
 from commands.keys import keys_of
-from commands.models import IN_FLIGHT, OPEN, RESERVING, UNSENT, Batch, BatchState, Keyring, State
+from commands.models import IN_FLIGHT, OPEN, RESERVING, UNSENT, Batch, BatchState, Command, Keyring, State
 from commands.queueing import enqueue
 from commands.stages import advance
 from missions.audit import audit
@@ -18,6 +19,7 @@ from missions.events import record_event
 from missions.live import publish
 from missions.models import EventKind, Satellite, Severity
 from missions.refusals import Conflict
+from passes.models import Pass
 from satcom.definition import Mission, Value
 from satcom.errors import InputError
 from satcom.protocols.incp import messages
@@ -37,10 +39,11 @@ def store_batch(
     satellite: Satellite,
     station: Station,
     window: tuple[datetime, datetime],
-    commands: Sequence[tuple[str, Mapping[str, Value]]],
+    commands: Sequence[tuple[str, Mapping[str, Value]] | Command],
     now: datetime,
     author: User | None = None,
 ) -> Batch:
+    """Each of `commands` is a name with arguments, or a command that is already queued."""
     lock(satellite)
     start, end = window
     mission = Versions(satellite).at(now.timestamp())
@@ -60,14 +63,30 @@ def store_batch(
     if clash := (clashing.filter(satellite=satellite) | clashing.filter(station=station)).first():
         raise Conflict(f"the window is within 30 s of that of batch {clash.pk}")
     batch = satellite.batches.create(station=station, start=start, end=end, author=author, created_at=now)
-    for name, arguments in commands:
+    for one in commands:
+        name = one.name if isinstance(one, Command) else one[0]
         entry = mission.commands.get(name)
         if entry and (entry.requires or entry.sets_clock or entry.file == "upload"):
             raise InputError(f"{name} cannot be stored: it needs the Core at the moment of sending")
-        enqueue(satellite, name, arguments, now, author=author, batch=batch)
+        if not isinstance(one, Command):
+            enqueue(satellite, name, one[1], now, author=author, batch=batch)
+        elif one.state == State.PREPARING:
+            raise InputError(f"{one} is a draft; submit or cancel it first")
+        elif one.not_before or (one.expires_at and one.expires_at < end):
+            raise InputError(f"{one} has a not-before time or an expiry, which a station cannot keep to")
+        else:
+            revise(one, now, author, f"Part of batch {batch.pk}.", batch=batch, for_pass=None)
     audit(author.username if author else "", satellite, "store batch", batch, now, start=start, end=end)
     _announce(batch)
     return batch
+
+
+@transaction.atomic
+def store_pass(chosen: Pass, now: datetime, author: User) -> Batch:
+    """Make a batch of all that is queued for a pass. That is an edit, so it voids their approvals."""
+    lock(chosen.satellite)
+    queued = list(chosen.commands.filter(state__in=UNSENT, batch=None).order_by("position"))
+    return store_batch(chosen.satellite, chosen.station, (chosen.aos, chosen.los), queued, now, author)
 
 
 @transaction.atomic

@@ -1,21 +1,24 @@
 """The base of every page under one satellite, and the event log."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
+from django.contrib import messages
+from django.contrib.auth.models import User
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
 from django.utils.cache import add_never_cache_headers
 from django.views.generic import TemplateView
-from django_htmx.http import HttpResponseClientRedirect
+from django_htmx.http import HttpResponseClientRedirect, trigger_client_event
 
 from missions.definitions import current_mission
 from missions.events import events_for
 from missions.models import Role, Satellite
 from missions.roles import reaches, role_of, visible_satellites
 from satcom.definition import Mission
+from satcom.errors import InputError
 
 Context = dict[str, Any]
 _RECENT_EVENTS = 40
@@ -37,6 +40,11 @@ class SatellitePage(TemplateView):
     @cached_property
     def mission(self) -> Mission:
         return current_mission(self.satellite)
+
+    @property
+    def operator(self) -> User:
+        """The visitor, on a page whose `needed_role` has admitted them."""
+        return cast(User, self.request.user)
 
     @property
     def wants_part(self) -> bool:
@@ -68,6 +76,37 @@ class SatellitePage(TemplateView):
         if self.wants_part:
             return HttpResponseClientRedirect(redirect_to_login(self.satellite.get_absolute_url()).url)
         return redirect_to_login(self.request.get_full_path())
+
+
+class SatelliteAction(SatellitePage):
+    """What a button does. With htmx the page stays and its live parts are fetched again."""
+
+    http_method_names = ["post"]
+    needed_role = Role.OPERATOR
+    back_to = "satellite"
+
+    def act(self) -> None:
+        """Raise `InputError` to refuse."""
+        raise NotImplementedError
+
+    def post(self, request: HttpRequest, **_: object) -> HttpResponse:
+        try:
+            self.act()
+            refusal = ""
+        except InputError as error:
+            refusal = f"Nothing was changed: {error}."
+        if self.wants_part:
+            return trigger_client_event(HttpResponse(status=204), "acted", {"refusal": refusal})
+        if refusal:
+            messages.error(request, refusal)
+        return redirect(self.back_to, self.satellite.slug)
+
+    def number(self, name: str) -> int | None:
+        """A whole number that the button carried."""
+        text = self.request.POST.get(name, "")
+        if text and not (text.isascii() and text.isdigit() and len(text) < 19):
+            raise InputError(f"{name} is not a number")
+        return int(text) if text else None
 
 
 def recent_events(page: SatellitePage) -> Context:

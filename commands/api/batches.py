@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from commands.api.shapes import CallSerializer, CommandSerializer, shown
-from commands.batches import store_batch, withdraw
+from commands.batches import store_batch, store_pass, withdraw
 from commands.models import Batch, Command
 from missions.api.base import SatelliteListView, SatelliteView, checked
 from missions.api.strict import Id, StrictSerializer
@@ -33,11 +33,13 @@ class NewBatchSerializer(StrictSerializer):
     station = serializers.SlugRelatedField(slug_field="slug", queryset=Station.objects.all(), required=False)
     start = serializers.DateTimeField(required=False)
     end = serializers.DateTimeField(required=False)
-    commands = CallSerializer(many=True)
+    commands = CallSerializer(many=True, required=False, help_text="By default, those queued for the pass.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs.keys() - {"commands"} not in ({"pass_id"}, {"station", "start", "end"}):
             raise serializers.ValidationError("Give either pass_id, or station, start and end.")
+        if "commands" not in attrs and "pass_id" not in attrs:
+            raise serializers.ValidationError({"commands": "This field is required."})
         return attrs
 
 
@@ -63,9 +65,15 @@ class BatchList(SatelliteListView):
             if chosen is None:
                 raise serializers.ValidationError({"pass_id": "The satellite has no such pass."})
             form |= {"station": chosen.station, "start": chosen.aos, "end": chosen.los}
+            if "commands" not in form:
+                return self._created(store_pass(chosen, timezone.now(), self.author))
         commands = [(one["name"], one.get("arguments", {})) for one in form["commands"]]
         window = (form["start"], form["end"])
-        batch = store_batch(self.satellite, form["station"], window, commands, timezone.now(), self.author)
+        return self._created(
+            store_batch(self.satellite, form["station"], window, commands, timezone.now(), self.author)
+        )
+
+    def _created(self, batch: Batch) -> Response:
         return Response(BatchSerializer(self.get_queryset().get(pk=batch.pk)).data, status.HTTP_201_CREATED)
 
 

@@ -2,7 +2,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
-from django_filters import rest_framework as filters
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import status
 from rest_framework.request import Request
@@ -10,7 +9,8 @@ from rest_framework.response import Response
 
 from commands import editing
 from commands.api import shapes
-from commands.models import Command, CommandKind, State
+from commands.history import CommandFilter
+from commands.models import Command
 from commands.queueing import enqueue
 from commands.terms import Terms
 from commands.transfers import Upload
@@ -18,16 +18,6 @@ from missions.api.base import SatelliteListView, SatelliteView, checked
 from missions.models import Role
 from satcom.errors import InputError
 from satcom.protocols.incp.files import MAX_FILE_BYTES
-
-
-class CommandFilter(filters.FilterSet):  # type: ignore[misc]
-    name = filters.CharFilter()
-    kind = filters.ChoiceFilter(choices=CommandKind.choices)
-    state = filters.MultipleChoiceFilter(choices=State.choices)
-    author = filters.CharFilter("author__username")
-    start = filters.IsoDateTimeFilter("created_at", "gte")
-    end = filters.IsoDateTimeFilter("created_at", "lte")
-    attachment = filters.BooleanFilter("transfer", "isnull", exclude=True)
 
 
 class CommandList(SatelliteListView):

@@ -59,6 +59,20 @@ def read_script(text: str) -> Script:
     return validate(Document(text, None), Script)
 
 
+def read_values(text: str) -> dict[str, Value]:
+    """Names and values as an operator types them on one line: `level: 5, mode: safe`."""
+    line = text.strip()
+    try:
+        found = read_script.__wrapped__(
+            f"steps: []\nparameters: {line if line[:1] == '{' else '{' + line + '}'}"
+        )
+    except InputError:
+        found = None
+    if found is None or None in found.parameters.values():
+        raise InputError("write names and values such as  level: 5, mode: safe")
+    return dict(found.parameters)
+
+
 def check_script(text: str, mission: Mission) -> Script:
     """Raises `DefinitionError`, with the line of each mistake."""
     if len(text) > MAX_CHARACTERS:

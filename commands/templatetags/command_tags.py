@@ -2,7 +2,7 @@ from collections.abc import Mapping
 
 from django import template
 
-from commands.models import Command, State
+from commands.models import Command, RunState, State
 from commands.terms import arguments_of
 from missions.display import decimals_of, value_text
 from satcom.definition import Layout, Mission, Value
@@ -13,6 +13,9 @@ _TONES: dict[str, str] = {
     State.COMPLETED: "ok",
     State.FAILED: "critical",
     State.CANCELLED: "idle",
+    State.PREPARING: "idle",
+    State.AWAITING_APPROVAL: "warning",
+    RunState.RUNNING: "busy",
     **dict.fromkeys((State.SENDING, State.SENT, State.ANSWERED), "busy"),
     **dict.fromkeys((State.UNKNOWN, State.LOST, State.EXPIRED), "warning"),
 }
@@ -30,13 +33,20 @@ def _text(values: Mapping[str, Value] | None, layout: Layout) -> str:
     return "; ".join(parts)
 
 
-@register.inclusion_tag("commands/_command.html")
-def command_item(command: Command, mission: Mission) -> dict[str, object]:
-    """One command with its state, arguments and result, as an `li`."""
+@register.filter
+def tone(state: str) -> str:
+    return _TONES.get(state, "waiting")
+
+
+@register.inclusion_tag("commands/_command.html", takes_context=True)
+def command_summary(context: template.RequestContext, command: Command) -> dict[str, object]:
+    """A command's state, arguments, terms, result and file."""
+    mission: Mission = context["mission"]
     entry = mission.commands.get(command.name) or mission.diagnostics.get(command.name)
     return {
         "command": command,
-        "tone": _TONES.get(command.state, "waiting"),
+        "satellite": context["satellite"],
+        "transfer": getattr(command, "transfer", None),
         "arguments": _text(command.arguments, arguments_of(entry) if entry else Layout()),
         "result": _text(command.result, entry.results if entry else Layout()),
     }

@@ -1,6 +1,6 @@
 """A satellite at a glance."""
 
-from commands.pages import command_form, recent_commands
+from commands.pages.form import command_form, recent_commands
 from missions.models import Role
 from missions.pages import Context, SatellitePage, recent_events
 from missions.roles import reaches

@@ -6,6 +6,7 @@ from django import template
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.text import slugify
 
 from missions.display import age_text, countdown_text
 
@@ -13,11 +14,28 @@ register = template.Library()
 
 
 @register.simple_tag(takes_context=True)
-def tab(context: template.RequestContext, url_name: str, label: str) -> str:
-    """An entry of a satellite's navigation."""
-    url = reverse(url_name, args=[context["satellite"].slug])
-    current = "page" if context.request.path == url else "false"
+def tab(context: template.RequestContext, url_name: str, label: str, exact: bool = False) -> str:
+    """An entry of a satellite's navigation. Unless `exact`, it is also marked on the pages below it."""
+    url, here = reverse(url_name, args=[context["satellite"].slug]), context.request.path
+    current = "page" if here == url else "true" if here.startswith(url) and not exact else "false"
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, current, label)
+
+
+@register.inclusion_tag("parts/_action.html", takes_context=True)
+def action(
+    context: template.RequestContext,
+    url: str,
+    label: str,
+    confirm: str = "",
+    look: str = "",
+    name: str = "",
+    **values: object,
+) -> dict[str, object]:
+    """A button that posts `values` to a `SatelliteAction`. `name` is what a screen reader calls it."""
+    given = {key: "" if value is None else value for key, value in values.items()}
+    button = {"url": url, "label": label, "confirm": confirm, "look": look, "name": name, "values": given}
+    # The id lets the button keep the focus when its part of the page is replaced.
+    return button | {"id": slugify(f"{url} {name or label}"), "csrf_token": context.get("csrf_token")}
 
 
 @register.simple_tag

@@ -5,9 +5,10 @@ import "./clock.js";
 const toast = document.querySelector("[data-toast]");
 
 document.addEventListener("htmx:afterRequest", ({ detail: { elt, successful, xhr } }) => {
-  if (successful) toast.hidden = true;
-  else if (xhr.status) warn(elt, `The server refused that (${xhr.status} ${xhr.statusText}). Reload the page.`);
+  if (!successful && xhr.status) warn(elt, `The server refused that (${xhr.status} ${xhr.statusText}). Reload the page.`);
 });
+document.addEventListener("htmx:beforeRequest", () => (toast.hidden = true));
+document.addEventListener("acted", ({ target, detail }) => detail.refusal && warn(target, detail.refusal));
 for (const failure of ["htmx:sendError", "htmx:timeout"]) {
   document.addEventListener(failure, ({ target }) => warn(target, "The server did not answer. It is safe to try again."));
 }

@@ -1,5 +1,6 @@
 // Keeps server-rendered parts of a page current. An element with data-part="URL" is fetched again
 //  - with every connection of the socket, and on each message whose type its data-on lists;
+//  - after a button has acted;
 //  - when something in it passes its data-expires (a time) or data-expires-in-s.
 // The page's query string goes with the request. The element gets a "refreshed" event afterwards.
 
@@ -39,5 +40,6 @@ for (const part of document.querySelectorAll("[data-part]")) {
   }, REST_MS);
   refreshers.set(part, again);
   for (const type of ["open", ...(part.dataset.on?.split(" ") ?? [])]) onLive(type, again);
+  document.addEventListener("acted", again);
   document.addEventListener("tick", () => now() > expiryS && isLive() && again());
 }

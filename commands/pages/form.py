@@ -1,15 +1,14 @@
 """The command form and the list of recent commands."""
 
-from typing import Any, cast
+from typing import Any
 
 from django.contrib import messages
-from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
-from commands.forms import CommandForm
-from commands.models import Queue
+from commands.models import Queue, State
+from commands.pages.forms import NewCommandForm
 from commands.terms import look_up
 from missions.models import Role
 from missions.pages import Context, SatellitePage
@@ -32,7 +31,8 @@ def command_form(page: SatellitePage, name: str = "", *, bound: bool = False) ->
         name = next(harmless, "") or next(iter(mission.diagnostics or mission.commands), "")
     try:
         if name or bound:
-            context["form"] = CommandForm(look_up(mission, name[:300]), page.request.POST if bound else None)
+            given = (page.request.POST, page.request.FILES) if bound else ()
+            context["form"] = NewCommandForm(page.satellite, mission, look_up(mission, name[:300]), *given)
     except InputError as error:
         context["command_problem"] = str(error)
     return context
@@ -41,7 +41,7 @@ def command_form(page: SatellitePage, name: str = "", *, bound: bool = False) ->
 def recent_commands(page: SatellitePage) -> Context:
     """For commands/_recent_panel.html."""
     return {
-        "commands": page.satellite.commands.select_related("author").order_by("-pk")[:_RECENT],
+        "commands": page.satellite.commands.select_related("author", "transfer").order_by("-pk")[:_RECENT],
         "queue_held": Queue.objects.filter(satellite=page.satellite, held=True).exists(),
         "mission": page.mission,
     }
@@ -60,12 +60,14 @@ class NewCommand(SatellitePage):
 
     def post(self, request: HttpRequest, slug: str) -> HttpResponse:
         context = command_form(self, request.POST.get("name", ""), bound=True)
-        form: CommandForm | None = context.get("form")
-        queued = form.queue(self.satellite, cast(User, request.user), timezone.now()) if form else None
+        form: NewCommandForm | None = context.get("form")
+        queued = form.queue(self.operator, timezone.now()) if form else None
         if form is None or queued is None:
             return self._show(context)
         command, new = queued
         receipt = f"Queued {command}." if new else f"{command} was already queued by this form."
+        if new and command.state == State.AWAITING_APPROVAL:
+            receipt += " It waits for another operator's approval."
         if self.wants_part:
             return self._show({"form": form.again(), "receipt": receipt})
         messages.success(request, receipt)
