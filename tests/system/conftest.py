@@ -4,7 +4,7 @@ from tests.system.installation import Installation
 from tests.system.processes import Demo, core_environment
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def demo(tmp_path_factory, program):
     folder = tmp_path_factory.mktemp("demo")
     with core_environment(folder, program) as env:

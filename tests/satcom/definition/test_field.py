@@ -206,7 +206,7 @@ def test_any_value_is_refused_or_survives_the_wire(field, keys, values, clamp):
 
 def test_limits_include_their_ends(demosat):
     voltage = demosat.variables["eps.battery_voltage"]
-    statuses = [voltage.status(volts) for volts in (6.39, 6.4, 7.0, 8.35, 8.36, 8.51)]
+    statuses = [voltage.status(volts) for volts in (6.39, 6.4, 7.0, 8.45, 8.46, 8.61)]
     assert statuses == ["critical", "warning", "ok", "ok", "warning", "critical"]
     assert demosat.variables["eps.charge"].status(255) == "ok"
 

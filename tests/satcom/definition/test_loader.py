@@ -51,7 +51,7 @@ def test_the_demo_mission_loads_and_cannot_be_changed(demosat):
     assert [item.id for item in demosat.subsystems["eps"].sets["battery"].variables] == [1, 2, 3]
     assert demosat.commands["obc.reboot"].emulate.action == "reboot"
     assert demosat.errors["obc.watchdog_reset"].severity == "critical"
-    assert demosat.emulate.state == {"heater": "off"}
+    assert demosat.emulate.state["heater"] == "off"
     with pytest.raises(dataclasses.FrozenInstanceError):
         demosat.variables["eps.charge"].unit = "V"
     with pytest.raises(TypeError):
@@ -144,11 +144,11 @@ DEMO_MISTAKES = [
     ("Any whole number.", "Any number, even zero.", "holds a comma in quotes"),
     ("[-32768]", "[0x8000]", "did you mean -32768?"),
     ("[-50, 80]", "[80, -50]", "did you mean [-50, 80]?"),
-    ("critical: [6.4, 8.5]", "critical: [7.2, 8.5]", "within the critical range"),
+    ("critical: [6.4, 8.6]", "critical: [7.2, 8.6]", "within the critical range"),
     ("default: 1,", "default: one,", "not a number"),
     ("emulate: 100 * charge", "emulate: 100 * (charge", "not an expression"),
     ("emulate: 100 * charge", "emulate: 100 – charge", "word processor"),
-    ("max_payload_bytes: 256", "max_payload_bytes: 30", "leaves no room"),
+    ("max_payload_bytes: 256", "max_payload_bytes: 30", "from 96 to 2048 under INCP"),
 ]
 COMMAND_MISTAKES = [
     ("header: 0102", "header: 102", "not hex"),
@@ -180,13 +180,13 @@ def test_a_mistake_is_named_once_with_its_line_and_a_fix(demo_text, old, new, ca
 def test_every_mistake_is_listed_in_the_files_order(demo_text):
     error = refusal(demo_text.replace("address: 4", "address: 3").replace("type: u32", "type: u320"))
     lines = [problem.line for problem in error.problems]
-    assert len(lines) == 4 and lines == sorted(lines)
+    assert len(lines) == 1 + demo_text.count("type: u32") and lines == sorted(lines)
 
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("length: 8", "length: 227", "takes 227 bytes and 30 of headers"),
+        ("length: 8", "length: 227", "takes 227 bytes and 34 of headers"),
         ("        id: 6\n", "", "needs an id under INCP; 6 is free"),
         ("    match: {incp.beacon: 0}\n", "", "needs its number"),
     ],
@@ -287,7 +287,7 @@ def test_a_damaged_definition_works_or_is_refused_in_one_line(demo_text, random)
         return
     for packet in mission.packets.values():
         payload = packet.encode(packet.layout.decode(random.randbytes(packet.size_bytes)))
-        assert json.dumps(mission.decode_packet(payload, {}).values, allow_nan=False)
+        assert json.dumps(mission.decode_as(packet, payload).values, allow_nan=False)
 
 
 def test_importing_the_package_loads_nothing_heavy():
