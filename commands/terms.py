@@ -8,7 +8,7 @@ from typing import Any
 from commands.models import Command, OnFailure
 from missions.models import Satellite
 from missions.refusals import FieldError
-from passes.models import Pass
+from passes.models import Hand, Pass
 from satcom import definition
 from satcom.definition import Layout, Mission, Value
 from satcom.definition.errors import suggest
@@ -41,6 +41,8 @@ class Terms:
         chosen = self.for_pass
         if chosen and (chosen.satellite_id != satellite.pk or chosen.los <= now):
             raise FieldError("pass_id", "that is not a coming pass of this satellite")
+        if chosen and chosen.by_hand == Hand.SKIPPED:
+            raise FieldError("pass_id", "an operator has left that pass out; book it first")
         if chosen and self.not_before and self.not_before >= chosen.los:
             raise FieldError("not_before", "it is after the end of the chosen pass")
         if self.expires_at and self.expires_at <= max(

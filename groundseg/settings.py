@@ -117,6 +117,13 @@ vars().update(env.email_url("GROUNDSEG_EMAIL_URL", default="smtp://localhost:25"
 DEFAULT_FROM_EMAIL = env.str("GROUNDSEG_EMAIL_FROM", default="groundseg@localhost")
 EMAIL_TIMEOUT = 10
 
+CELESTRAK_URL = env.str("GROUNDSEG_CELESTRAK_URL", default="https://celestrak.org")
+SPACETRACK_URL = env.str("GROUNDSEG_SPACETRACK_URL", default="https://www.space-track.org")
+SPACETRACK_USER = env.str("GROUNDSEG_SPACETRACK_USER", default="")
+SPACETRACK_PASSWORD = env.str("GROUNDSEG_SPACETRACK_PASSWORD", default="")
+SATNOGS_DB_URL = env.str("GROUNDSEG_SATNOGS_DB_URL", default="https://db.satnogs.org")
+SATNOGS_DB_TOKEN = env.str("GROUNDSEG_SATNOGS_DB_TOKEN", default="")
+
 TIME_ZONE = "UTC"
 USE_TZ = True
 USE_I18N = False

@@ -18,7 +18,6 @@ from satcom.definition import Mission, parse_definition
 from satcom.errors import InputError
 
 
-@transaction.atomic
 def add_satellite(
     text: str, *, slug: str = "", source: str | None = None, author: User | None = None, **fields: object
 ) -> Satellite:
@@ -30,14 +29,14 @@ def add_satellite(
         raise InputError(f"{slug!r} is not a slug: use 1 to 50 letters, digits and hyphens") from None
     if Satellite.objects.filter(slug=slug).exists():
         raise InputError(f"there is already a satellite {slug!r}; give another slug or update its definition")
-    satellite = Satellite.objects.create(
-        slug=slug, name=mission.name[:200], norad_id=mission.norad_id, **fields
-    )
-    add_version(satellite, text, source=source, author=author)
+    with transaction.atomic():
+        satellite = Satellite.objects.create(
+            slug=slug, name=mission.name[:200], norad_id=mission.norad_id, **fields
+        )
+        _store_version(satellite, text, author, None)
     return satellite
 
 
-@transaction.atomic
 def add_version(
     satellite: Satellite,
     text: str,
@@ -46,7 +45,15 @@ def add_version(
     author: User | None = None,
     valid_from: datetime | None = None,
 ) -> Definition:
+    # A large definition takes seconds to check, so no lock is held meanwhile.
     parse_definition(text, source=source)
+    return _store_version(satellite, text, author, valid_from)
+
+
+@transaction.atomic
+def _store_version(
+    satellite: Satellite, text: str, author: User | None, valid_from: datetime | None
+) -> Definition:
     lock(satellite)
     newest = satellite.definitions.first()
     definition = satellite.definitions.create(

@@ -1,77 +1,148 @@
 """Keeps the stored passes in step with the elements and the stations."""
 
 import hashlib
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 from django.db import transaction
 
 from missions.definitions import lock
+from missions.events import record_event
 from missions.live import publish
-from missions.models import Satellite
+from missions.models import EventKind, Satellite, Severity
+from missions.notifications import notify
 from missions.revision import touch
-from passes.models import Elements, Forecast, Pass
-from satcom.orbit import ElementSet, find_passes
+from passes.models import ElementsState, Forecast, Hand, Pass
+from satcom import orbit
 from satcom.times import to_datetime
 from stations.models import Station
 
 HORIZON = timedelta(days=3)
 _LOOK_BACK = timedelta(hours=1)
-_MOVING = ("aos", "tca", "los", "max_elevation_deg", "aos_azimuth_deg", "los_azimuth_deg")
+_MOVING = ("aos", "tca", "los", "max_elevation_deg", "aos_azimuth_deg", "los_azimuth_deg", "details")
+_DIGITS = 4
 
 
-@transaction.atomic
-def add_elements(satellite: Satellite, element_set: ElementSet, source: str, now: datetime) -> Elements:
-    stored = satellite.elements.create(
-        epoch=to_datetime(element_set.epoch_s), omm=element_set.to_omm(), source=source
-    )
-    predict(satellite, now)
-    return stored
+def digest(*inputs: object) -> str:
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
-@transaction.atomic
+def state_of(elements: orbit.ElementSet, now: datetime) -> ElementsState:
+    if elements.epoch_s < now.timestamp() and orbit.failure_s(elements, now.timestamp()) is not None:
+        return ElementsState.DECAYED
+    return ElementsState.STALE if orbit.is_stale(elements, now.timestamp()) else ElementsState.CURRENT
+
+
 def predict(satellite: Satellite, now: datetime) -> None:
-    lock(satellite)
-    elements = satellite.elements.first()
-    stations = list(Station.objects.filter(enabled=True))
+    """Cheap when nothing has changed: it takes no lock then."""
+    if not Forecast.objects.filter(satellite=satellite, basis=_inputs(satellite, now)[0]).exists():
+        with transaction.atomic():
+            lock(satellite)
+            _predict(satellite, now)
+
+
+def _inputs(satellite: Satellite, now: datetime) -> tuple[str, orbit.ElementSet | None, list[Station]]:
+    newest, stations = satellite.elements.first(), list(Station.objects.filter(enabled=True))
+    elements = newest.element_set if newest else None
+    hour = elements and now.timestamp() // 3600
+    return digest(elements, [(one.pk, one.site) for one in stations], hour), elements, stations
+
+
+def _predict(satellite: Satellite, now: datetime) -> None:
+    basis, elements, stations = _inputs(satellite, now)
+    forecast = Forecast.objects.get_or_create(satellite=satellite)[0]
+    stored = list(satellite.passes.filter(los__gt=now).select_related("station"))
     if elements is None:
-        return
-    basis = hashlib.sha256(
-        repr((elements.omm, [(s.pk, s.site) for s in stations], now.timestamp() // 3600)).encode()
-    ).hexdigest()
-    if Forecast.objects.filter(satellite=satellite, basis=basis).exists():
-        return
-    Forecast.objects.update_or_create(satellite=satellite, defaults={"basis": basis})
-    element_set = elements.element_set
-    start_s, end_s = (now - _LOOK_BACK).timestamp(), (now + HORIZON).timestamp()
-    found = (
-        find_passes([element_set], [station.site for station in stations], start_s, end_s) if stations else []
-    )
-    stored = list(satellite.passes.filter(los__gt=now))
-    new, moved = [], []
-    for one in found:
-        if one.los_s <= now.timestamp():
-            continue
-        times = (to_datetime(one.aos_s), to_datetime(one.tca_s), to_datetime(one.los_s))
-        values = dict(
-            zip(
-                _MOVING,
-                (*times, one.max_elevation_deg, one.aos_azimuth_deg, one.los_azimuth_deg),
-                strict=True,
-            )
-        )
-        station = stations[one.site]
-        same = next(
-            (p for p in stored if p.station_id == station.pk and p.aos < times[2] and times[0] < p.los), None
-        )
-        if same is None:
-            new.append(Pass(satellite=satellite, station=station, **values))
-            continue
-        stored.remove(same)
-        for name, value in values.items():
-            setattr(same, name, value)
-        moved.append(same)
-    Pass.objects.filter(pk__in=[vanished.pk for vanished in stored]).delete()
-    Pass.objects.bulk_update(moved, _MOVING, batch_size=200)
-    Pass.objects.bulk_create(new)
+        # Passes from a listing stand until there are elements to improve on them.
+        stored = [one for one in stored if one.details]
+    else:
+        _flag(forecast, elements, now)
+    forecast.basis = basis
+    forecast.save()
+    found = list(_find(satellite, elements, stations, now)) if elements and stations else []
+    pairs = _pair(stored, found, elements.period_s if elements else 0)
+    for old, (new, clipped) in pairs.items():
+        # A pass that began before the search did keeps the AOS that was found for it then.
+        for name in set(_MOVING) - ({"aos", "aos_azimuth_deg"} if clipped and old.aos < new.aos else set()):
+            setattr(old, name, getattr(new, name))
+    Pass.objects.bulk_update(pairs, _MOVING, batch_size=200)
+    paired = {id(new) for new, _ in pairs.values()}
+    # Booked until the scheduler has seen them, which is the safe side to err on.
+    Pass.objects.bulk_create(new for new, _ in found if id(new) not in paired)
+    _remove([one for one in stored if one not in pairs], now)
     touch()
     publish(satellite, "passes", {})
+
+
+def _find(
+    satellite: Satellite, elements: orbit.ElementSet, stations: Sequence[Station], now: datetime
+) -> Iterator[tuple[Pass, bool]]:
+    sites = [station.site for station in stations]
+    everything = orbit.find_passes(
+        [elements], sites, (now - _LOOK_BACK).timestamp(), (now + HORIZON).timestamp()
+    )
+    passes = [one for one in everything if one.los_s > now.timestamp()]
+    for one, details in zip(passes, orbit.pass_details([elements], sites, passes), strict=True):
+        row = Pass(
+            satellite=satellite,
+            station=stations[one.site],
+            aos=to_datetime(one.aos_s),
+            tca=to_datetime(one.tca_s),
+            los=to_datetime(one.los_s),
+            max_elevation_deg=one.max_elevation_deg,
+            aos_azimuth_deg=one.aos_azimuth_deg,
+            los_azimuth_deg=one.los_azimuth_deg,
+            details={
+                name: round(value, _DIGITS) if isinstance(value, float) else value
+                for name, value in details._asdict().items()
+            },
+        )
+        yield row, one.aos_clipped
+
+
+def _pair(
+    stored: Sequence[Pass], found: Sequence[tuple[Pass, bool]], period_s: float
+) -> dict[Pass, tuple[Pass, bool]]:
+    """A stored pass is the nearest new one over its station, if that is on the same orbit."""
+    reach = timedelta(seconds=min(period_s / 3, 3600))
+    near = [
+        (abs(old.aos - new.aos) + abs(old.los - new.los), place, index)
+        for place, old in enumerate(stored)
+        for index, (new, _) in enumerate(found)
+        if old.station_id == new.station_id and old.aos - reach < new.los and new.aos < old.los + reach
+    ]
+    pairs: dict[Pass, tuple[Pass, bool]] = {}
+    taken = set()
+    for _, place, index in sorted(near):
+        if stored[place] not in pairs and index not in taken:
+            pairs[stored[place]] = found[index]
+            taken.add(index)
+    return pairs
+
+
+def _remove(vanished: Sequence[Pass], now: datetime) -> None:
+    # Unbooked first, so that commands do not move from one of them to the next.
+    doomed = Pass.objects.filter(pk__in=[one.pk for one in vanished])
+    doomed.update(booked=False)
+    for one in vanished:
+        if one.by_hand == Hand.BOOKED:
+            text = f"The pass over {one.station} at {one.aos:%Y-%m-%d %H:%M}, booked by hand, has vanished."
+            record_event(one.satellite, now, EventKind.PASS, text, severity=Severity.WARNING)
+    doomed.delete()
+
+
+def _flag(forecast: Forecast, elements: orbit.ElementSet, now: datetime) -> None:
+    before, forecast.state = forecast.state, state_of(elements, now)
+    if forecast.state == before:
+        return
+    days = abs(now.timestamp() - elements.epoch_s) / 86_400
+    text = {
+        ElementsState.CURRENT: "The elements are current again.",
+        ElementsState.STALE: f"The elements are stale: their epoch is {days:.0f} days from now.",
+        ElementsState.DECAYED: "By its elements the satellite has decayed, so no pass is predicted.",
+    }[forecast.state]
+    good = forecast.state == ElementsState.CURRENT
+    record_event(
+        forecast.satellite, now, EventKind.PASS, text, severity=Severity.INFO if good else Severity.WARNING
+    )
+    notify(forecast.satellite, "alarms", f"{forecast.satellite}: elements {forecast.state}", text, now)

@@ -7,13 +7,24 @@ from django.utils.http import content_disposition_header
 
 from missions.admin import ReadOnly
 from stations.credentials import issue_config
-from stations.models import RejectedReport, Station
+from stations.models import Equipment, Maintenance, RejectedReport, Station
+
+
+class EquipmentInline(admin.StackedInline[Equipment, Station]):
+    model = Equipment
+    extra = 0
+
+
+class MaintenanceInline(admin.TabularInline[Maintenance, Station]):
+    model = Maintenance
+    extra = 0
 
 
 @admin.register(Station)
 class StationAdmin(admin.ModelAdmin[Station]):
     list_display = ["name", "slug", "callsign", "profile", "enabled", "is_online", "last_seen_at"]
     actions = ["download_config"]
+    inlines = [EquipmentInline, MaintenanceInline]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Station | None = None) -> list[str]:
         return ["slug", "last_seen_at", "status"] if obj else []
@@ -29,7 +40,9 @@ class StationAdmin(admin.ModelAdmin[Station]):
         if len(stations) != 1:
             self.message_user(request, "Choose one station.", messages.ERROR)
             return None
-        response = HttpResponse(issue_config(stations[0]), content_type="application/yaml")
+        response = HttpResponse(
+            issue_config(stations[0], request.user.get_username()), content_type="application/yaml"
+        )
         response["Content-Disposition"] = content_disposition_header(True, f"{stations[0].slug}.yaml") or ""
         return response
 

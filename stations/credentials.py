@@ -8,8 +8,10 @@ from urllib.parse import urlsplit
 
 import yaml
 from django.conf import settings
+from django.utils import timezone
 from redis import Redis
 
+from missions.audit import audit
 from satcom.errors import InputError
 from satcom.protocols.station_messages import TASK_QUEUE, key_prefix, stream_key
 from stations.models import Station
@@ -39,8 +41,15 @@ def issue_credential(station: Station) -> str:
     return f"{broker.scheme}://{USER_PREFIX}{station.slug}:{password}@{broker.netloc.rpartition('@')[2]}/0"
 
 
-def issue_config(station: Station) -> str:
+def revoke_credential(station: Station, by: str) -> None:
+    station.password_digest = ""
+    station.save(update_fields=["password_digest"])
+    audit(by, None, "revoke credential", station.slug, timezone.now())
+
+
+def issue_config(station: Station, by: str = "") -> str:
     """A configuration file with a new credential."""
+    audit(by, None, "issue credential", station.slug, timezone.now())
     return (
         _CONFIG_HEADER + yaml.safe_dump({"broker": issue_credential(station)}, width=1000) + _CONFIG_DEVICES
     )

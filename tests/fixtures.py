@@ -8,6 +8,7 @@ from missions.definitions import add_satellite
 from missions.tokens import issue_token
 from stations.models import Station
 from tests.flushing import allow_flush
+from tests.serving import outside_service
 
 allow_flush()
 
@@ -41,3 +42,9 @@ def api(db):
         return client
 
     return make
+
+
+@pytest.fixture
+def outside():
+    with outside_service() as service:
+        yield service

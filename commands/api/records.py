@@ -7,7 +7,9 @@ from rest_framework.response import Response
 
 from commands.models import ClockReading
 from commands.reports import pass_report
-from missions.api.base import SatelliteListView, SatelliteView
+from missions.api.base import SatelliteListView
+from missions.models import Role
+from passes.api.passes import PassView
 
 
 class ClockReadingSerializer(serializers.ModelSerializer[ClockReading]):
@@ -27,11 +29,10 @@ class ClockList(SatelliteListView):
         return self.satellite.clock_readings.all()
 
 
-class PassReport(SatelliteView):
-    def satellite_filter(self) -> dict[str, object]:
-        return {"passes": self.kwargs["pk"]}
+class PassReport(PassView):
+    read_role = Role.GUEST
 
     @extend_schema(responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, pk: int) -> Response:
         """What was sent through the pass's station, what came down and what failed."""
-        return Response(pass_report(self.satellite.passes.get(pk=pk)))
+        return Response(pass_report(self.chosen))

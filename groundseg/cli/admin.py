@@ -106,20 +106,24 @@ def update_definition(
 
 
 @app.command()
-def add_elements(satellite: Slug, elements: Path, data_dir: DataDirOption = None) -> None:
+def add_elements(
+    satellite: Slug,
+    elements: Path,
+    wanted: Annotated[str, typer.Option("--object", help="The number or name to take, if not its own.")] = "",
+    data_dir: DataDirOption = None,
+) -> None:
     """Add the satellite's element sets from a file, and predict its passes."""
     found = read_elements(elements)
     for problem in found.problems:
         warn(str(problem))
     now = _open(data_dir)
-    from passes import prediction
+    from passes.elements import history
 
     target = _satellite(satellite)
-    sets = [one for one in found.sets if one.norad_id == target.norad_id or len(found.sets) == 1]
-    if not sets:
-        raise InputError(f"has no element set with the NORAD id of {satellite}", source=str(elements))
-    for one in sets:
-        print(prediction.add_elements(target, one, elements.name, now))
+    for added in history.add_elements(
+        target, history.own_sets(target, found.sets, wanted), elements.name, now
+    ):
+        print(added)
 
 
 @app.command()

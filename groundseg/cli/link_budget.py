@@ -1,14 +1,12 @@
 """`groundseg link-budget`: each link's terms and margin, in its three cases."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from groundseg.cli.output import Format, FormatOption, Row, printable, write_rows
-from satcom.errors import InputError
-from satcom.orbit.link import Link, link_budget, read_links
+from groundseg.cli.output import Format, FormatOption, printable, write_rows
+from satcom.orbit.link import budget_rows, read_links
 
 
 def command(
@@ -18,10 +16,7 @@ def command(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Work out each link's margin in the nominal, adverse and favourable cases."""
-    budgets = {
-        name: [_row(file, name, case, link) for case, link in cases.items()]
-        for name, cases in read_links(file).items()
-    }
+    budgets = {name: budget_rows({name: cases}, str(file)) for name, cases in read_links(file).items()}
     if form is not Format.TABLE:
         rows = [row for cases in budgets.values() for row in cases]
         write_rows(rows, list(rows[0]), form)
@@ -35,12 +30,3 @@ def command(
             if any(isinstance(row[term], float) for row in cases)
         ]
         write_rows(lines, list(lines[0]), form)
-
-
-def _row(file: Path, name: str, case: str, link: Link) -> Row:
-    try:
-        terms = asdict(link_budget(link))
-    except InputError as error:
-        raise InputError(f"links.{name}: {error.cause}", source=str(file)) from None
-    rounded = {term: None if value is None else round(value, 2) + 0.0 for term, value in terms.items()}
-    return {"link": name, "direction": link.direction, "case": str(case), **rounded}

@@ -14,7 +14,7 @@ from groundseg.launcher.core import Core, python
 from groundseg.launcher.ports import free_ports
 from missions import broker
 from missions.definitions import current_mission
-from passes.prediction import add_elements
+from passes.elements.history import add_elements
 from satcom.orbit import ElementSet
 from stations.credentials import sync_users
 from stations.models import Station
@@ -74,7 +74,7 @@ class Director:
         elements, los_s = sky.orbit_rising_at(aos_s)
         # A restart in mid-pass can make elements older than those in force.
         self._satellite.elements.filter(epoch__gte=timezone.now()).delete()
-        add_elements(self._satellite, elements, "demo", timezone.now())
+        add_elements(self._satellite, [elements], "demo", timezone.now())
         write_private(self._folder / "demosat-elements.json", json.dumps([elements.to_omm()]))
         self._los_s = los_s
         return elements

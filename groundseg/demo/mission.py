@@ -43,7 +43,7 @@ def demo_satellite(data: DataDir) -> Satellite:
 def demo_logins(satellite: Satellite) -> dict[str, dict[str, str]]:
     """Passwords and tokens are new at every start."""
     logins = {}
-    for name in ("operator", "admin"):
+    for name in ("operator", "operator2", "admin"):
         user, password = User.objects.get_or_create(username=name)[0], secrets.token_hex(6)
         user.is_staff = user.is_superuser = name == "admin"
         user.set_password(password)

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any, cast
 
 from django.contrib.auth.models import User
+from django.utils import timezone
 from rest_framework.exceptions import NotFound
 from rest_framework.generics import GenericAPIView
 from rest_framework.mixins import ListModelMixin
@@ -12,6 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
+from missions.audit import audit
 from missions.models import Role, Satellite
 from missions.roles import reaches, role_of, visible_satellites
 
@@ -48,6 +50,9 @@ class SatelliteView(GenericAPIView[Any]):
     def author(self) -> User:
         """The caller, in a method that `write_role` has already admitted."""
         return cast(User, self.request.user)
+
+    def audit(self, action: str, target: object, /, **details: object) -> None:
+        audit(self.author.username, self.satellite, action, target, timezone.now(), **details)
 
 
 def checked(serializer: type[BaseSerializer[Any]], data: object, *, partial: bool = False) -> dict[str, Any]:

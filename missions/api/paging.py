@@ -1,6 +1,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from drf_spectacular.utils import inline_serializer
+from rest_framework import serializers
 from rest_framework.pagination import CursorPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,6 +17,13 @@ class Paging(CursorPagination):
 
     def get_ordering(self, request: Request, queryset: Any, view: Any) -> tuple[str, ...]:
         return tuple(getattr(view, "ordering", ("-pk",)))
+
+
+def listing_of(name: str, item: Any = None) -> Any:
+    """The schema of a `whole_list` of `item`, which is a serializer or, failing that, any object."""
+    results = item(many=True) if item else serializers.ListField(child=serializers.DictField())
+    links = {key: serializers.URLField(allow_null=True) for key in ("next", "previous")}
+    return inline_serializer(f"{name}Listing", {**links, "results": results})
 
 
 def whole_list(results: Iterable[object], following: str | None = None) -> Response:

@@ -9,11 +9,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from missions.api.base import SatelliteView, checked
+from missions.api.fields import TextOrFile
 from missions.api.permissions import AnyoneReadsSiteAdministratorWrites
 from missions.definitions import add_satellite, add_version, current_mission
 from missions.models import Satellite
 from missions.roles import visible_satellites
-from satcom.text import decode_text
 
 MAX_DEFINITION_BYTES = 2_000_000
 
@@ -33,26 +33,14 @@ class SatelliteSerializer(serializers.ModelSerializer[Satellite]):
         read_only_fields = ["slug"]
 
 
-class DefinitionField(serializers.CharField):
-    """The YAML as a string, or as an uploaded file."""
-
-    def __init__(self) -> None:
-        super().__init__(trim_whitespace=False, max_length=MAX_DEFINITION_BYTES)
-
-    def to_internal_value(self, data: Any) -> str:
-        if hasattr(data, "read"):
-            data = decode_text(data.read(2 * MAX_DEFINITION_BYTES + 4), source=data.name)
-        return super().to_internal_value(data)
-
-
 class NewSatelliteSerializer(serializers.Serializer[Any]):
-    definition = DefinitionField()
+    definition = TextOrFile(MAX_DEFINITION_BYTES)
     slug = serializers.SlugField(max_length=50, default="", help_text="By default, made from its name.")
     private = serializers.BooleanField(default=False)
 
 
 class NewDefinitionSerializer(serializers.Serializer[Any]):
-    definition = DefinitionField()
+    definition = TextOrFile(MAX_DEFINITION_BYTES)
     valid_from = serializers.DateTimeField(default=None, allow_null=True)
 
 

@@ -1,6 +1,7 @@
 import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
+import missions.validators
 import stations.models.station
 from django.db import migrations, models
 
@@ -31,9 +32,10 @@ class Migration(migrations.Migration):
                 ('callsign', models.CharField(blank=True, help_text='Without one it only receives.', max_length=9, validators=[stations.models.station.validate_callsign])),
                 ('latitude_deg', models.FloatField(validators=[django.core.validators.MinValueValidator(-90), django.core.validators.MaxValueValidator(90)])),
                 ('longitude_deg', models.FloatField(validators=[django.core.validators.MinValueValidator(-180), django.core.validators.MaxValueValidator(180)])),
-                ('altitude_m', models.FloatField(default=0, validators=[django.core.validators.MinValueValidator(-10000), django.core.validators.MaxValueValidator(10000)])),
-                ('min_elevation_deg', models.FloatField(default=0, validators=[django.core.validators.MinValueValidator(-90), django.core.validators.MaxValueValidator(90)])),
+                ('altitude_m', models.FloatField(default=0, validators=[django.core.validators.MinValueValidator(-500), django.core.validators.MaxValueValidator(10000)])),
+                ('min_elevation_deg', models.FloatField(default=0, validators=[django.core.validators.MinValueValidator(-10), django.core.validators.MaxValueValidator(90)])),
                 ('horizon', models.JSONField(blank=True, default=list, help_text='Pairs of azimuth and elevation, in degrees.')),
+                ('turnaround_s', models.FloatField(default=60, help_text='What the rotator needs between two contacts.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(3600)])),
                 ('profile', models.CharField(choices=[('telemetry', 'Telemetry'), ('trusted', 'Trusted'), ('main', 'Main')], default='telemetry', max_length=16)),
                 ('network', models.CharField(blank=True, help_text='From outside this address and mask, the station has the telemetry profile only.', max_length=64, validators=[stations.models.station.validate_network])),
                 ('enabled', models.BooleanField(default=True)),
@@ -58,6 +60,20 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Maintenance',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('start', models.DateTimeField()),
+                ('end', models.DateTimeField()),
+                ('reason', models.CharField(blank=True, max_length=200)),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='maintenance', to='stations.station')),
+            ],
+            options={
+                'verbose_name': 'maintenance window',
+                'ordering': ['start', 'pk'],
+            },
+        ),
+        migrations.CreateModel(
             name='Link',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -70,6 +86,22 @@ class Migration(migrations.Migration):
                 ('satellite', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='link', to='missions.satellite')),
                 ('station', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='stations.station')),
             ],
+        ),
+        migrations.CreateModel(
+            name='Equipment',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=100)),
+                ('lowest_hz', models.BigIntegerField(validators=[django.core.validators.MinValueValidator(100000, 'The unit is the hertz.'), django.core.validators.MaxValueValidator(1000000000000)])),
+                ('highest_hz', models.BigIntegerField(validators=[django.core.validators.MinValueValidator(100000, 'The unit is the hertz.'), django.core.validators.MaxValueValidator(1000000000000)])),
+                ('receiver', models.JSONField(blank=True, help_text='As in a link budget file.', null=True, validators=[missions.validators.validate_receiver])),
+                ('transmitter', models.JSONField(blank=True, help_text='As in a link budget file.', null=True, validators=[missions.validators.validate_transmitter])),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='equipment', to='stations.station')),
+            ],
+            options={
+                'verbose_name_plural': 'equipment',
+                'ordering': ['pk'],
+            },
         ),
         migrations.CreateModel(
             name='SpoolPosition',

@@ -1,4 +1,4 @@
-from stations.models import equipment
+from stations.models.equipment import Equipment, Maintenance
 from stations.models.station import (
     Link,
     LinkState,
@@ -10,12 +10,13 @@ from stations.models.station import (
 )
 
 __all__ = [
+    "Equipment",
     "Link",
     "LinkState",
+    "Maintenance",
     "Profile",
     "RejectedReport",
     "ServiceLease",
     "SpoolPosition",
     "Station",
-    "equipment",
 ]

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils import timezone
 
 from missions.models import Satellite
-from satcom.errors import InputError
+from missions.validators import as_validation_error
 from satcom.orbit import Site
 from satcom.protocols.ax25 import Address
 
@@ -17,10 +17,8 @@ def _within(limit: float) -> list[MinValueValidator | MaxValueValidator]:
 
 
 def validate_callsign(text: str) -> None:
-    try:
+    with as_validation_error():
         Address.parse(text)
-    except InputError as error:
-        raise ValidationError(str(error).replace("%", "%%")) from None
 
 
 def validate_network(text: str) -> None:
@@ -46,10 +44,17 @@ class Station(models.Model):
     )
     latitude_deg = models.FloatField(validators=_within(90))
     longitude_deg = models.FloatField(validators=_within(180))
-    altitude_m = models.FloatField(default=0, validators=_within(10_000))
-    min_elevation_deg = models.FloatField(default=0, validators=_within(90))
+    altitude_m = models.FloatField(default=0, validators=[MinValueValidator(-500), MaxValueValidator(10_000)])
+    min_elevation_deg = models.FloatField(
+        default=0, validators=[MinValueValidator(-10), MaxValueValidator(90)]
+    )
     horizon = models.JSONField(
         default=list, blank=True, help_text="Pairs of azimuth and elevation, in degrees."
+    )
+    turnaround_s = models.FloatField(
+        default=60,
+        validators=[MinValueValidator(0), MaxValueValidator(3600)],
+        help_text="What the rotator needs between two contacts.",
     )
     profile = models.CharField(max_length=16, choices=Profile, default=Profile.TELEMETRY)
     network = models.CharField(
@@ -77,12 +82,12 @@ class Station(models.Model):
 
     @property
     def site(self) -> Site:
-        horizon = tuple((float(azimuth), float(elevation)) for azimuth, elevation in self.horizon)
+        horizon = tuple((float(azimuth), float(elevation)) for azimuth, elevation in self.horizon or ())
         return Site(self.latitude_deg, self.longitude_deg, self.altitude_m, self.min_elevation_deg, horizon)
 
     def clean(self) -> None:
         try:
-            _ = self.horizon and self.site
+            Site(0, 0, horizon=tuple(self.horizon or ()))
         except (TypeError, ValueError):
             raise ValidationError(
                 {"horizon": "Write pairs of degrees, such as [[0, 5], [180, 12]]."}

@@ -15,6 +15,10 @@ _CATALOGUE_NUMBER = re.compile(r"\d{1,9}|[A-HJ-NP-Z]\d{4}", re.ASCII)
 _PLACEHOLDERS = range(70_000, 100_000)
 
 
+def is_placeholder(norad_id: int) -> bool:
+    return norad_id == 0 or norad_id in _PLACEHOLDERS
+
+
 def is_stale(elements: ElementSet, time_s: float) -> bool:
     """Whether `time_s` is too far from the epoch. Drag, which SGP4 predicts badly, ages low orbits first."""
     limit_days = 3 if elements.perigee_km < 350 else 14 if elements.perigee_km < 2000 else 30
@@ -25,8 +29,7 @@ def nearest_in_epoch(element_sets: Iterable[ElementSet], time_s: float) -> list[
     """One set for each satellite: the one whose epoch is nearest to `time_s`."""
     best: dict[tuple[int, str], ElementSet] = {}
     for elements in element_sets:
-        shared = elements.norad_id == 0 or elements.norad_id in _PLACEHOLDERS
-        key = (elements.norad_id, elements.name if shared else "")
+        key = (elements.norad_id, elements.name if is_placeholder(elements.norad_id) else "")
         if key not in best or abs(elements.epoch_s - time_s) < abs(best[key].epoch_s - time_s):
             best[key] = elements
     return list(best.values())

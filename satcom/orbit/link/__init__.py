@@ -1,8 +1,8 @@
 """Link budgets, at one geometry or along a pass."""
 
 from satcom.orbit.link.budget import Budget, PassBudget, link_budget, pass_budget
-from satcom.orbit.link.budget_file import parse_links, read_links
-from satcom.orbit.link.cases import Case, LinkError, link_cases
+from satcom.orbit.link.budget_file import budget_rows, parse_links, read_links
+from satcom.orbit.link.cases import Case, LinkError, check_part, link_cases
 from satcom.orbit.link.equipment import Antenna, Link, Modem, RadioPath, Receiver, Stage, Transmitter
 from satcom.orbit.link.terms import slant_range_km
 
@@ -18,6 +18,8 @@ __all__ = [
     "Receiver",
     "Stage",
     "Transmitter",
+    "budget_rows",
+    "check_part",
     "link_budget",
     "link_cases",
     "parse_links",

@@ -1,10 +1,13 @@
-"""Reads a YAML or JSON file of named links."""
+"""Reads a YAML or JSON file of named links, and lists their budgets."""
 
+from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 
 from satcom.definition.document import Document
 from satcom.definition.errors import DefinitionError
 from satcom.errors import InputError
+from satcom.orbit.link.budget import link_budget
 from satcom.orbit.link.cases import Case, LinkError, link_cases
 from satcom.orbit.link.equipment import Link
 from satcom.text import read_text
@@ -39,3 +42,21 @@ def parse_links(text: str, source: str | None = None) -> dict[str, dict[Case, Li
     except DefinitionError as error:
         raise error.problems[0] from None
     return links
+
+
+def budget_rows(
+    links: Mapping[str, Mapping[Case, Link]], source: str | None = None
+) -> list[dict[str, object]]:
+    """A row of terms for each case of each link."""
+    rows = []
+    for name, cases in links.items():
+        for case, link in cases.items():
+            try:
+                terms = asdict(link_budget(link))
+            except InputError as error:
+                raise InputError(f"links.{name}: {error.cause}", source=source) from None
+            rounded = {
+                term: None if value is None else round(value, 2) + 0.0 for term, value in terms.items()
+            }
+            rows.append({"link": name, "direction": link.direction, "case": str(case), **rounded})
+    return rows

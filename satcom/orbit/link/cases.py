@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from enum import StrEnum
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import ValidationError
 
@@ -17,6 +17,12 @@ _LINEAR = ("frequency_hz", "power_w", "range_km", "bit_rate_bps", "antenna_tempe
 _CHOICES = ("direction", "polarisation", "modulation")
 _KEYS = sorted({key for part in Part.__subclasses__() for key in part.model_fields})
 _MAX_DEPTH = 6
+_STAND_IN: dict[str, object] = {
+    "frequency_hz": 1e8,
+    "transmitter": {"power_w": 1},
+    "receiver": {"sensitivity_dbm": -100},
+    "modem": {"bit_rate_bps": 1200},
+}
 
 
 class Case(StrEnum):
@@ -59,6 +65,13 @@ def link_cases(data: Mapping[str, Any]) -> dict[Case, Link]:
         case _:
             problem = f"{quote(error['input'])} {error['msg'].removeprefix('Input ')}"
     raise LinkError(error["loc"], problem)
+
+
+def check_part(name: Literal["transmitter", "receiver", "modem"], data: object) -> None:
+    """Check one part of a link whose other parts are kept elsewhere."""
+    if name == "modem" and isinstance(data, Mapping):
+        data = {"bit_rate_bps": 1200, **data}
+    link_cases(_STAND_IN | {name: data})
 
 
 def _resolve(node: Any, case: Case, place: Place) -> Any:

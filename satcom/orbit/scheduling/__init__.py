@@ -2,6 +2,7 @@
 
 from satcom.orbit.scheduling.candidates import candidate_for
 from satcom.orbit.scheduling.export import Appointment, to_csv, to_icalendar
+from satcom.orbit.scheduling.listening import listen_when_idle
 from satcom.orbit.scheduling.nova import ListedPass, Listing, parse_nova, read_nova
 from satcom.orbit.scheduling.outcome import Omission, Reason, Schedule
 from satcom.orbit.scheduling.problem import Candidate, Contact, Problem, Satellite, Station
@@ -28,6 +29,7 @@ __all__ = [
     "Volume",
     "candidate_for",
     "first_come_first_served",
+    "listen_when_idle",
     "parse_nova",
     "read_nova",
     "schedule",

@@ -32,8 +32,9 @@ def station_plan(station: Station, satellites: Iterable[wire.SatellitePlan], now
     until = hour + HORIZON - timedelta(hours=6)
     booked = Pass.objects.filter(station=station, booked=True, los__gt=hour, aos__lt=until)
     bookings = [
-        wire.Booking(satellite=slug, start_s=aos.timestamp(), end_s=los.timestamp())
-        for slug, aos, los in booked.values_list("satellite__slug", "aos", "los")
+        wire.Booking(satellite=one.satellite.slug, start_s=start.timestamp(), end_s=end.timestamp())
+        for one in booked.select_related("satellite").defer("details")
+        for start, end in one.contacts
     ]
     plan = wire.Plan(
         callsign=station.callsign,

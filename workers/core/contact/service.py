@@ -154,8 +154,10 @@ class ContactService:
         near = Pass.objects.filter(
             booked=True, los__gt=to_datetime(now - _NEAR_S), aos__lt=to_datetime(now + _NEAR_S)
         )
-        for pk, station, aos, los in near.values_list("satellite", "station__slug", "aos", "los"):
-            passes[pk][station].append((aos.timestamp(), los.timestamp()))
+        for one in near.select_related("station"):
+            passes[one.satellite_id][one.station.slug] += [
+                (start.timestamp(), end.timestamp()) for start, end in one.contacts
+            ]
         for satellite in satellites:
             self.contacts[satellite.slug].refresh(satellite, now)
             self.contacts[satellite.slug].arbiter.passes = passes[satellite.pk]

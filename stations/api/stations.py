@@ -1,43 +1,46 @@
 from typing import Any
 
-from django.core.exceptions import ValidationError
-from django.db.models import F
+from django.utils import timezone
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers, status
 from rest_framework.generics import GenericAPIView, ListCreateAPIView, RetrieveUpdateAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from missions.api.fields import CleanedModelSerializer, SiteField
 from missions.api.permissions import AnyoneReadsSiteAdministratorWrites, IsAnyOperator
-from missions.revision import touch
 from missions.roles import is_site_administrator
-from stations.credentials import issue_config
+from stations.credentials import issue_config, revoke_credential
 from stations.models import Station
+from stations.restarting import restart_station
 
 _FOR_ADMINISTRATORS = ("network", "status")
+_PLACE = ("latitude_deg", "longitude_deg")
 
 
-class StationSerializer(serializers.ModelSerializer[Station]):
+class StationSerializer(CleanedModelSerializer[Station]):
     online = serializers.BooleanField(read_only=True)
+    site = SiteField(write_only=True, required=False)
 
     class Meta:
         model = Station
         fields = [
             *("slug", "name", "callsign", "profile", "online", "last_seen_at", "enabled"),
-            *("latitude_deg", "longitude_deg", "altitude_m", "min_elevation_deg", "horizon"),
-            *_FOR_ADMINISTRATORS,
+            *("latitude_deg", "longitude_deg", "altitude_m", "site", "min_elevation_deg", "horizon"),
+            *("turnaround_s", *_FOR_ADMINISTRATORS),
         ]
+        extra_kwargs = {name: {"required": False} for name in _PLACE}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if self.instance and attrs.get("slug", self.instance.slug) != self.instance.slug:
             raise serializers.ValidationError(
                 {"slug": "A slug cannot change: the station's credential names it."}
             )
-        try:
-            Station(latitude_deg=0, longitude_deg=0, horizon=attrs.get("horizon", [])).clean()
-        except ValidationError as error:
-            raise serializers.ValidationError(error.message_dict) from None
-        return attrs
+        if site := attrs.pop("site", None):
+            attrs = {name: getattr(site, name) for name in (*_PLACE, "altitude_m")} | attrs
+        if not self.instance and not all(name in attrs for name in _PLACE):
+            raise serializers.ValidationError({"site": "Give it, or latitude_deg and longitude_deg."})
+        return super().validate(attrs)
 
     def to_representation(self, instance: Station) -> dict[str, Any]:
         shown = super().to_representation(instance)
@@ -67,13 +70,13 @@ class StationCredential(StationView):
     )
     def post(self, request: Request, slug: str) -> Response:
         """Replace the station's password and return its configuration file, this once."""
-        return Response({"config": issue_config(self.get_object())}, status.HTTP_201_CREATED)
+        config = issue_config(self.get_object(), request.user.get_username())
+        return Response({"config": config}, status.HTTP_201_CREATED)
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, slug: str) -> Response:
         """Revoke the station's password and close its connections."""
-        Station.objects.filter(pk=self.get_object().pk).update(password_digest="")
-        touch()
+        revoke_credential(self.get_object(), request.user.get_username())
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 
@@ -83,6 +86,5 @@ class StationRestart(StationView):
     @extend_schema(request=None, responses={202: None})
     def post(self, request: Request, slug: str) -> Response:
         """Have the station drop its link and reopen its devices."""
-        Station.objects.filter(pk=self.get_object().pk).update(restarts=F("restarts") + 1)
-        touch()
+        restart_station(self.get_object(), request.user.get_username(), timezone.now())
         return Response(status=status.HTTP_202_ACCEPTED)

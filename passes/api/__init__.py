@@ -1,0 +1,1 @@
+"""Routes of element sets, passes, the schedule and link budgets."""

@@ -1,0 +1,1 @@
+"""Element sets: their history, and their refresh from outside services."""

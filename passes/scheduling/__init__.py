@@ -1,0 +1,1 @@
+"""Books passes: describes the stored ones to the scheduler, and keeps its answer."""

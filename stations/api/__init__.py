@@ -1,0 +1,1 @@
+"""Routes of stations and their equipment."""
