@@ -1,6 +1,6 @@
 """The newest values that came through trusted stations. Nothing else may decide what is sent."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from satcom.definition import Expression, Value
 from satcom.errors import InputError
@@ -18,7 +18,10 @@ class Knowledge:
         return newest
 
     def values(self, condition: Expression) -> dict[str, Value]:
-        return {name: self._known[name][1] for name in sorted(condition.names) if name in self._known}
+        return self.of(sorted(condition.names))
+
+    def of(self, names: Iterable[str]) -> dict[str, Value]:
+        return {name: self._known[name][1] for name in names if name in self._known}
 
     def holds(self, condition: Expression, given: Mapping[str, Value], since_s: float) -> bool | None:
         """None while any variable that it reads has no value from `since_s` on. An invalid value fails it."""

@@ -99,9 +99,9 @@ def assemble(transfer: Transfer, mission: Mission, now: datetime) -> bool:
 def _archive_log(
     command: Command, mission: Mission, packet: Packet, data: bytes, now: datetime
 ) -> dict[str, object]:
-    size, heard = packet.size_bytes, list[Heard]()
-    for start in range(0, len(data) - size + 1, size):
-        record = data[start : start + size]
+    start, heard = 0, list[Heard]()
+    while (end := start + packet.size_of(memoryview(data)[start:])) <= len(data):
+        record, start = data[start:end], end
         if packet.matches(record, {}):
             time_s = mission.decode_as(packet, record).time_s
             # Records with no time of their own are kept apart, and in order, by a millisecond.
@@ -113,7 +113,7 @@ def _archive_log(
     times = [one.time_s for one in heard] or [now.timestamp()]
     return {
         "records": len(heard),
-        "skipped_bytes": len(data) - size * len(heard),
+        "skipped_bytes": len(data) - sum(len(one.data) for one in heard),
         "variables": [
             variable.full_name for variable in packet.variables if variable.full_name != packet.time
         ],

@@ -46,7 +46,8 @@ def jobs() -> None:
 
     beat = Service(app=app, scheduler_cls=Scheduler)
     threading.Thread(target=beat.start, name="beat", daemon=True).start()
-    run_worker(app, "jobs", pool="threads", concurrency=3)
+    # A thread for each job, so that a long one holds up no other.
+    run_worker(app, "jobs", pool="threads", concurrency=len(app.conf.beat_schedule) + 1)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import django_stubs_ext
 import environ
+from redis.backoff import NoBackoff
+from redis.retry import Retry
 
 from groundseg.data_dir import DataDir, bundled
 
@@ -51,6 +53,18 @@ CHANNEL_LAYERS = (
     if REDIS_URL
     else {}
 )
+
+# It holds only the counts of rate limits.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.redis.RedisCache",
+        "LOCATION": REDIS_URL,
+        "KEY_PREFIX": "core",
+        "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1, "retry": Retry(NoBackoff(), 0)},
+    }
+    if REDIS_URL
+    else {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
+}
 
 INSTALLED_APPS = [
     "commands",

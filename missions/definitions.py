@@ -1,6 +1,7 @@
 """Adds satellites and versions of their definitions, and finds the version in force."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator
 from datetime import datetime
 from functools import lru_cache
 
@@ -14,8 +15,11 @@ from django.utils.text import slugify
 from missions.audit import audit
 from missions.events import record_event
 from missions.models import Definition, EventKind, Satellite
-from satcom.definition import Mission, parse_definition
+from missions.refusals import FieldError
+from satcom.definition import Mission, parse_definition, xtce
 from satcom.errors import InputError
+
+MAX_DEFINITION_CHARS = 20_000_000
 
 
 def add_satellite(
@@ -33,7 +37,7 @@ def add_satellite(
         satellite = Satellite.objects.create(
             slug=slug, name=mission.name[:200], norad_id=mission.norad_id, **fields
         )
-        _store_version(satellite, text, author, None)
+        _store_version(satellite, text, author, None, None)
     return satellite
 
 
@@ -44,15 +48,22 @@ def add_version(
     source: str | None = None,
     author: User | None = None,
     valid_from: datetime | None = None,
+    valid_until: datetime | None = None,
 ) -> Definition:
+    if valid_from and valid_until and valid_until <= valid_from:
+        raise FieldError("valid_until", "it must be after valid_from")
     # A large definition takes seconds to check, so no lock is held meanwhile.
     parse_definition(text, source=source)
-    return _store_version(satellite, text, author, valid_from)
+    return _store_version(satellite, text, author, valid_from, valid_until)
 
 
 @transaction.atomic
 def _store_version(
-    satellite: Satellite, text: str, author: User | None, valid_from: datetime | None
+    satellite: Satellite,
+    text: str,
+    author: User | None,
+    valid_from: datetime | None,
+    valid_until: datetime | None,
 ) -> Definition:
     lock(satellite)
     newest = satellite.definitions.first()
@@ -62,6 +73,7 @@ def _store_version(
         author=author,
         # Some version must apply to every frame.
         valid_from=valid_from if newest else None,
+        valid_until=valid_until if newest else None,
     )
     by = f" by {author.get_username()}" if author else ""
     record_event(satellite, timezone.now(), EventKind.MISSION, f"Definition {definition.version} added{by}.")
@@ -77,18 +89,53 @@ def lock(satellite: Satellite) -> None:
 
 
 class Versions:
-    """A satellite's definitions. The newest one whose time has come applies."""
+    """A satellite's definitions, newest first. The first whose span holds a time applies to it.
 
-    def __init__(self, satellite: Satellite) -> None:
-        self._versions: Sequence[tuple[int, datetime, datetime | None]] = list(
-            satellite.definitions.values_list("pk", "created_at", "valid_from")
+    With `through`, those with a higher id are not yet known.
+    """
+
+    def __init__(self, satellite: Satellite, through: int | None = None) -> None:
+        known = (
+            satellite.definitions.all() if through is None else satellite.definitions.filter(pk__lte=through)
         )
+        self._versions = [
+            (
+                (pk, created_at),
+                start.timestamp() if start else -math.inf,
+                end.timestamp() if end else math.inf,
+            )
+            for pk, created_at, start, end in known.values_list(
+                "pk", "created_at", "valid_from", "valid_until"
+            )
+        ]
+
+    def __iter__(self) -> Iterator[Mission]:
+        return (_parsed(*key) for key, _, _ in self._versions)
 
     def at(self, time_s: float) -> Mission:
-        for pk, created_at, valid_from in self._versions:
-            if valid_from is None or valid_from.timestamp() <= time_s:
-                return _parsed(pk, created_at)
+        for key, start_s, end_s in self._versions:
+            if start_s <= time_s < end_s:
+                return _parsed(*key)
         raise InputError("the satellite has no definition")
+
+
+def as_yaml(text: str) -> tuple[str, list[str]]:
+    """A definition's YAML and, if it had to be converted from XTCE, what did not come across."""
+    if not xtce.is_xtce(text):
+        return text, []
+    converted = xtce.convert(xtce.read_xtce(text))
+    return converted.text, converted.unsupported
+
+
+def load_newer(through: int) -> int:
+    """Read each satellite's newest definition ahead of need, if its id is higher, and give the highest id."""
+    newer = (
+        Definition.objects.filter(pk__gt=through).order_by("pk").values_list("satellite", "pk", "created_at")
+    )
+    for pk, created_at in {row[0]: row[1:] for row in newer}.values():
+        _parsed(pk, created_at)
+        through = max(through, pk)
+    return through
 
 
 def current_mission(satellite: Satellite) -> Mission:

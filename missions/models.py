@@ -11,6 +11,9 @@ class Satellite(models.Model):
     norad_id = models.PositiveIntegerField("NORAD id", null=True, blank=True)
     private = models.BooleanField(default=False, help_text="Hidden from all but its crew.")
     emulated = models.BooleanField(default=False, help_text="Its pages say that it is not real.")
+    takes_amateur_frames = models.BooleanField(
+        default=True, help_text="By SiDS and as recordings, unless private."
+    )
     launched_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
@@ -32,6 +35,7 @@ class Definition(models.Model):
     valid_from = models.DateTimeField(
         null=True, blank=True, help_text="Frames from before this keep the older version. Empty: all frames."
     )
+    valid_until = models.DateTimeField(null=True, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True)
 

@@ -1,11 +1,15 @@
 from django.urls import path
 
-from missions.api import audit, events, satellites
+from missions.api import audit, definitions, events, satellites
 
 api_patterns = [
     path("satellites/", satellites.SatelliteList.as_view()),
     path("satellites/<slug:slug>/", satellites.SatelliteDetail.as_view()),
-    path("satellites/<slug:slug>/definition/", satellites.DefinitionDetail.as_view()),
+    path("satellites/<slug:slug>/definition/", definitions.DefinitionDetail.as_view()),
+    path("satellites/<slug:slug>/definition/preview/", definitions.DefinitionPreview.as_view()),
+    path("satellites/<slug:slug>/definition/transmitters/", definitions.TransmitterPreview.as_view()),
+    path("satellites/<slug:slug>/definition/versions/", definitions.VersionList.as_view()),
+    path("satellites/<slug:slug>/definition/versions/<int:version>/", definitions.VersionDetail.as_view()),
     path("satellites/<slug:slug>/events/", events.EventList.as_view()),
     path("satellites/<slug:slug>/audit/", audit.AuditList.as_view()),
 ]

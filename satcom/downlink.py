@@ -7,10 +7,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from satcom.definition import DecodedPacket, Mission, OnboardError, Raw, Subsystem, Value, Variable
+from satcom.definition.morse import read_beacons
 from satcom.errors import InputError
 from satcom.protocols import ax25
 from satcom.protocols.incp import fields, messages
 from satcom.protocols.link_format import Headers, LinkFormat
+
+# A value of `record_of` that no packet can be named: the frame is text that was heard as Morse.
+MORSE = "(morse)"
 
 
 class Reading(NamedTuple):
@@ -67,8 +71,20 @@ class _Reader:
         self._derives = any(variable.expression for variable in mission.variables.values())
 
     def record(self, name: str, data: bytes) -> Decoded | None:
+        if name == MORSE:
+            return self._morse(data.decode("ascii", "replace"))
         packet = self._mission.packets.get(name)
         return self._packet(self._mission.decode_as(packet, data) if packet else None, None, None)
+
+    def _morse(self, text: str) -> Decoded | None:
+        heard = read_beacons(self._mission, text)
+        raw = {name: value for beacon in reversed(heard) for name, value in beacon.raw.items()}
+        values = {name: value for beacon in reversed(heard) for name, value in beacon.values.items()}
+        readings = [
+            Reading(self._mission.variables[name], raw.get(name), value, None)
+            for name, value in values.items()
+        ]
+        return Decoded(f"morse.{heard[0].name}", readings) if heard else None
 
     def read(self, frame: bytes) -> Decoded | None:
         if self._format.protocol != "incp":

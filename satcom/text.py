@@ -1,6 +1,7 @@
 """Turns files into text, however they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from satcom.errors import InputError
@@ -52,6 +53,20 @@ def decode_text(data: bytes, *, source: str | None = None, fallback: str | None 
         text = data.removeprefix(codecs.BOM_UTF8).decode(fallback, errors="replace")
     # Files joined with `cat` carry a mark in the middle; DOS tools end with Ctrl-Z.
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def decode_declared(data: bytes, source: str | None = None) -> str:
+    """As `decode_text`, but an XML file may be in the code page that it names."""
+    return decode_text(data, source=source, fallback=_declared_encoding(data))
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """The code page that an XML file names, if it names one that exists."""
+    declared = re.match(rb"""<\?xml[^>]{0,80}encoding=["'](?!utf)([\w-]{1,20})""", data, re.IGNORECASE)
+    try:
+        return declared[1].decode() if declared and b"<".decode(declared[1].decode()) == "<" else None
+    except (LookupError, UnicodeError):
+        return None
 
 
 def detect_encoding(data: bytes) -> str:

@@ -1,31 +1,90 @@
-"""Inserts many plain rows at the database's own speed, which is several times that of `bulk_create`."""
+"""Reads and writes many plain rows at the database's own speed, which is several times that of the ORM."""
 
 import io
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from django.db import connection
 
-_COPY_FROM_ROWS = 50
+Rows = Sequence[Sequence[Any]]
+
+_COPY_FROM_ROWS = 20
 _ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 
 
-def insert_new(table: str, columns: Sequence[str], rows: Sequence[Sequence[float | str | None]]) -> None:
-    """Insert the rows whose key is not there yet. Call inside a transaction."""
-    names = ", ".join(map(connection.ops.quote_name, columns))
+def is_postgresql() -> bool:
+    return connection.vendor == "postgresql"
+
+
+def least_and_greatest() -> tuple[str, str]:
+    return ("LEAST", "GREATEST") if is_postgresql() else ("MIN", "MAX")
+
+
+def select(sql: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
-        if connection.vendor == "postgresql" and len(rows) >= _COPY_FROM_ROWS:
-            # COPY cannot skip a conflict, so it fills a scratch table first.
-            cursor.execute(f"CREATE TEMPORARY TABLE IF NOT EXISTS new_{table} (LIKE {table})")
-            lines = "".join("\t".join(map(_copy_text, row)) + "\n" for row in rows)
-            cursor.copy_expert(f"COPY new_{table} ({names}) FROM STDIN", io.StringIO(lines))
-            cursor.execute(f"INSERT INTO {table} SELECT * FROM new_{table} ON CONFLICT DO NOTHING")
-            cursor.execute(f"TRUNCATE new_{table}")
-        elif rows:
-            marks = ", ".join(["%s"] * len(columns))
-            cursor.executemany(f"INSERT INTO {table} ({names}) VALUES ({marks}) ON CONFLICT DO NOTHING", rows)
+        cursor.execute(sql, parameters)
+        return list(cursor.fetchall())
 
 
-def _copy_text(value: float | str | None) -> str:
-    if value is None:
-        return "\\N"
-    return value.translate(_ESCAPES) if isinstance(value, str) else repr(value)
+def insert(table: str, columns: Sequence[str], rows: Rows) -> None:
+    """Values are numbers, text, booleans or None."""
+    if not (is_postgresql() and len(rows) >= _COPY_FROM_ROWS):
+        upsert(table, columns, rows, "")
+        return
+    lines = "\n".join(["\t".join([_COPY_TEXT[type(value)](value) for value in row]) for row in rows])
+    with connection.cursor() as cursor:
+        cursor.copy_expert(f"COPY {table} ({_quoted(columns)}) FROM STDIN", io.StringIO(lines), size=1 << 20)
+
+
+def upsert(table: str, columns: Sequence[str], rows: Rows, on_conflict: str) -> None:
+    if not rows:
+        return
+    start, names = f"INSERT INTO {table} ({_quoted(columns)})", _quoted(columns)
+    with connection.cursor() as cursor:
+        if is_postgresql():
+            # One parameter for all rows, typed by the table itself.
+            records = json.dumps([dict(zip(columns, row, strict=True)) for row in rows])
+            cursor.execute(
+                f"{start} SELECT {names} FROM json_populate_recordset(NULL::{table}, %s) {on_conflict}",
+                [records],
+            )
+        else:
+            cursor.executemany(f"{start} VALUES ({', '.join(['%s'] * len(columns))}) {on_conflict}", rows)
+
+
+def existing_samples(table: str, times_us: Mapping[int, Sequence[int]]) -> set[tuple[int, int]]:
+    """Which of these times, by series, already have a sample."""
+    if not times_us:
+        return set()
+    if is_postgresql():
+        # LATERAL keeps it to one probe of the key for each series, whatever the planner believes of the table.
+        sql = f"""SELECT found.* FROM json_each_text(%s) AS wanted, LATERAL (
+            SELECT series_id, time_us FROM {table} WHERE series_id = wanted.key::bigint
+            AND time_us = ANY(translate(wanted.value, '[]', '{{}}')::bigint[]) OFFSET 0) AS found"""
+    else:
+        sql = f"""SELECT series_id, time_us FROM json_each(%s) AS wanted CROSS JOIN json_each(wanted.value) AS times
+            CROSS JOIN {table} WHERE series_id = CAST(wanted.key AS INTEGER) AND time_us = times.value"""
+    return set(select(sql, [json.dumps(times_us)]))
+
+
+def next_ids(table: str, count: int) -> Sequence[int]:
+    """Ids for new rows, rising. Call inside the transaction that inserts them."""
+    if is_postgresql():
+        sql = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
+        return sorted(number for (number,) in select(sql, [table, count]))
+    ((last,),) = select("SELECT COALESCE(MAX(seq), 0) FROM sqlite_sequence WHERE name = %s", [table])
+    return range(last + 1, last + 1 + count)
+
+
+def _quoted(columns: Sequence[str]) -> str:
+    return ", ".join(map(connection.ops.quote_name, columns))
+
+
+_COPY_TEXT: dict[type, Any] = {
+    int: str,
+    float: repr,
+    bool: str,
+    str: lambda text: text.translate(_ESCAPES),
+    type(None): lambda _: "\\N",
+}

@@ -1,81 +1,83 @@
-"""Reads samples: the latest of each variable, all of a span, or a span reduced for a chart."""
+"""Reads samples: the latest of each variable, or all of a span."""
 
+import json
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
-
-from django.db.models import Avg, Count, F, Max, Min, QuerySet
 
 from missions.models import Role, Satellite
 from satcom.definition import Mission, Variable
-from satcom.definition.errors import suggest
-from satcom.errors import InputError
 from satcom.times import format_time
-from telemetry.models import Sample
-from telemetry.samples import STATUS_NAMES, describe_latest, unpack
+from telemetry.models import Frame, Sample, Series
+from telemetry.packing import STATUS_NAMES, unpack
+from telemetry.privacy import visible_variables
 
-_CHUNK = 5000
-
-
-def visible_variables(mission: Mission, role: Role | None) -> dict[str, Variable]:
-    return {name: variable for name, variable in mission.variables.items() if role or not variable.private}
+_CHUNK = 2000
 
 
-def find_variable(mission: Mission, role: Role | None, name: str) -> Variable:
-    variables = visible_variables(mission, role)
-    if name not in variables:
-        raise InputError(f"there is no variable {name!r}{suggest(name, variables)}")
-    return variables[name]
+def is_stale(series: Series, variable: Variable, now: datetime) -> bool:
+    after_s = variable.stale_after_s
+    return after_s is not None and now.timestamp() - (series.latest_utc_us or 0) / 1e6 > after_s
 
 
-def latest_values(satellite: Satellite, mission: Mission, role: Role | None) -> list[dict[str, Any]]:
+def describe_latest(series: Series, variable: Variable, now: datetime) -> dict[str, Any]:
+    return {
+        "variable": series.variable,
+        "time": format_time((series.latest_time_us or 0) / 1e6),
+        "value": json.loads(series.latest_value),
+        "number": series.latest_number,
+        "unit": variable.unit or "",
+        "status": STATUS_NAMES[series.latest_status],
+        "stale": is_stale(series, variable, now),
+    }
+
+
+def latest_values(
+    satellite: Satellite, mission: Mission, role: Role | None, now: datetime
+) -> list[dict[str, Any]]:
     """In the definition's order, leaving out variables that have no sample yet."""
     series = {one.variable: one for one in satellite.series.filter(latest_time_us__isnull=False)}
     variables = visible_variables(mission, role)
-    return [describe_latest(series[name], variable) for name, variable in variables.items() if name in series]
-
-
-def _span(satellite: Satellite, variable: str, start_us: int | None, end_us: int | None) -> QuerySet[Sample]:
-    series = satellite.series.filter(variable=variable).values_list("pk", flat=True).first()
-    samples = Sample.objects.filter(series_id=series or 0)
-    samples = samples if start_us is None else samples.filter(time_us__gte=start_us)
-    return samples if end_us is None else samples.filter(time_us__lte=end_us)
+    return [
+        describe_latest(series[name], variable, now) for name, variable in variables.items() if name in series
+    ]
 
 
 def each_sample(
     satellite: Satellite, variable: str, start_us: int | None, end_us: int | None
 ) -> Iterator[tuple[int, dict[str, Any]]]:
     """Yield each sample with its time in microseconds, oldest first, a bounded number in memory at once."""
+    # Looked up with every chunk, so that an export goes on when reprocessing swaps the series.
+    series = Series.objects.filter(satellite=satellite, variable=variable).values_list("pk", flat=True)
     while True:
-        samples = _span(satellite, variable, start_us, end_us).order_by("time_us")
-        rows = list(samples.values_list("time_us", "number", "raw", "detail", "status", "frame_id")[:_CHUNK])
-        for time_us, number, stored_raw, detail, status, frame in rows:
-            raw, value = unpack(number, stored_raw, detail)
-            time = format_time(time_us / 1e6)
-            yield (
-                time_us,
-                {"time": time, "value": value, "raw": raw, "status": STATUS_NAMES[status], "frame": frame},
+        span = (start_us or 0, 2**62 if end_us is None else end_us)
+        samples = Sample.objects.filter(series_id=series.all().first() or 0, time_us__range=span).order_by(
+            "time_us"
+        )
+        rows = list(
+            samples.values_list("time_us", "correction_us", "status", "frame_id", "number", "raw", "detail")[
+                :_CHUNK
+            ]
+        )
+        frames = Frame.objects.filter(pk__in={row[3] for row in rows}).values_list("pk", "time")
+        received = {pk: format_time(time.timestamp()) for pk, time in frames}
+        for time_us, correction_us, status, frame, number, stored, detail in rows:
+            (raw, value), time = unpack(number, stored, detail), exact_time(time_us)
+            onboard = (
+                exact_time(time_us - correction_us)
+                if correction_us
+                else None
+                if correction_us is None
+                else time
             )
+            sample = {"time": time, "value": value, "raw": raw, "status": STATUS_NAMES[status]}
+            yield time_us, sample | {"onboard_time": onboard, "received_at": received[frame], "frame": frame}
         if len(rows) < _CHUNK:
             return
         start_us = rows[-1][0] + 1
 
 
-def reduced(
-    satellite: Satellite, variable: str, start_us: int | None, end_us: int | None, points: int
-) -> list[dict[str, Any]]:
-    """At most `points` equal slices of time, each with its mean and, so that no spike is lost, its extremes."""
-    samples = _span(satellite, variable, start_us, end_us).filter(number__isnull=False)
-    times = samples.values_list("time_us", flat=True)
-    first, last = times.order_by("time_us").first(), times.order_by("-time_us").first()
-    if first is None or last is None:
-        return []
-    slices = (
-        samples.annotate(slice=(F("time_us") - first) / ((last - first) // points + 1))
-        .values("slice")
-        .annotate(
-            time=Min("time_us"), value=Avg("number"), min=Min("number"), max=Max("number"), count=Count("*")
-        )
-        .values("time", "value", "min", "max", "count")
-        .order_by("time")
-    )
-    return [{**row, "time": format_time(row["time"] / 1e6)} for row in slices]
+def exact_time(time_us: int) -> str:
+    """To the millisecond, or to the microsecond if that would lose anything."""
+    text = format_time(min(time_us // 1000 / 1000, 2**37))
+    return f"{text[:-1]}{time_us % 1000:03}Z" if time_us % 1000 else text

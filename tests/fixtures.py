@@ -2,6 +2,7 @@
 
 import pytest
 from django.contrib.auth.models import User
+from django.core.cache import cache
 from rest_framework.test import APIClient
 
 from missions.definitions import add_satellite
@@ -11,6 +12,11 @@ from tests.flushing import allow_flush
 from tests.serving import outside_service
 
 allow_flush()
+
+
+@pytest.fixture(autouse=True)
+def _no_rate_limit_carries_over():
+    cache.clear()
 
 
 @pytest.fixture
@@ -42,6 +48,11 @@ def api(db):
         return client
 
     return make
+
+
+@pytest.fixture
+def admin(api):
+    return api("admin")
 
 
 @pytest.fixture

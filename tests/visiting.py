@@ -7,8 +7,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from missions.definitions import current_mission
-from satcom.downlink import Decoded, Reading
-from telemetry.samples import store_samples
+from telemetry.archive import Heard, store_frames
+from telemetry.ingest.decoding import ROW, write_row
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 ESCAPED = "&lt;img src=x onerror=alert(1)&gt;"
@@ -41,9 +41,13 @@ def count_queries(client, url):
 
 def hear(satellite, values, time=None):
     """Store engineering values, by full name, as one frame's samples."""
-    variables, readings = current_mission(satellite).variables, []
-    for name, value in values.items():
-        raw = variables[name].to_raw(value, clamp=True)
-        readings.append(Reading(variables[name], raw, variables[name].to_engineering(raw), None))
-    frame = satellite.frames.create(time=time or timezone.now(), data=b"", digest=0)
-    store_samples(satellite, [(frame, Decoded("beacon", readings))], timezone.now())
+    variables = current_mission(satellite).variables
+    row = {
+        name: variables[name].to_engineering(variables[name].to_raw(value, clamp=True))
+        for name, value in values.items()
+    }
+    store_frames(
+        satellite,
+        [Heard(write_row(row), (time or timezone.now()).timestamp(), None, "test", record_of=ROW)],
+        timezone.now(),
+    )

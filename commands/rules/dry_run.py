@@ -41,10 +41,12 @@ def dry_run(rule: Rule, mission: Mission, start: datetime, end: datetime) -> lis
 def _replay(
     matcher: Matcher, mission: Mission, knowledge: Knowledge, start: datetime, end: datetime
 ) -> Iterator[Occurrence]:
-    rule, limits = matcher.rule, LimitWatch()
+    rule, limits = matcher.rule, LimitWatch(knowledge)
     names = matcher.condition.names & mission.variables.keys()
     if rule.trigger == Trigger.ALARM:
-        names |= {name for name, variable in mission.variables.items() if variable.limits}
+        names |= {
+            name for own, one in mission.variables.items() if one.limits for name in (own, *one.limits.names)
+        }
 
     def samples(name: str) -> Iterator[tuple[float, str, Any]]:
         span = round(start.timestamp() * 1e6), round(end.timestamp() * 1e6)

@@ -1,22 +1,29 @@
-"""Notices when a variable's limit state gets worse, which is what a rule on alarms fires on."""
+"""Notices when a variable's alarm level rises, which is what a rule on alarms fires on.
 
+The archive's own alarms are not used, since anyone's frames can raise those.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterator
 
+from commands.knowledge import Knowledge
 from commands.models import Trigger
 from commands.rules.matching import Occurrence
 from satcom.definition import Value, Variable
-
-_GRAVITY = {"ok": 0, "warning": 1, "critical": 2}
+from telemetry.alarms.persistence import GRAVITY, Standing
 
 
 class LimitWatch:
-    def __init__(self) -> None:
-        self._states: dict[str, str] = {}
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge = knowledge
+        self._standings: dict[str, Standing] = defaultdict(Standing)
 
     def see(self, variable: Variable, value: Value, time_s: float) -> Iterator[Occurrence]:
-        name, status = variable.full_name, variable.status(value)
-        if variable.limits is None or status not in _GRAVITY:
+        if (limits := variable.limits) is None:
             return
-        before, self._states[name] = self._states.get(name, "ok"), status
-        if _GRAVITY[status] > _GRAVITY[before]:
-            yield Occurrence(Trigger.ALARM, time_s, {"variable": name, "severity": status, "value": value})
+        standing = self._standings[variable.full_name]
+        before, level = standing.level, standing.see(limits.in_force(self._knowledge.of(limits.names)), value)
+        if GRAVITY[level] > GRAVITY[before]:
+            yield Occurrence(
+                Trigger.ALARM, time_s, {"variable": variable.full_name, "severity": level, "value": value}
+            )

@@ -53,6 +53,7 @@ def command(
         Path | None, _option("The PNG for APT. Named after the recording if left out.", _OUT)
     ] = None,
     waterfall: Annotated[Path | None, _option("Also draw the spectrum over time in this PNG.", _OUT)] = None,
+    definition: Annotated[Path | None, _option("Read Morse by its beacon templates.", _OUT)] = None,
     offset: Annotated[float | None, _option("The signal's distance from the centre, in Hz.", _IQ)] = None,
     frequency: Annotated[float | None, _option("The satellite's frequency, in Hz.", _IQ)] = None,
     centre: Annotated[
@@ -80,7 +81,7 @@ def command(
     tuning = TuningOptions(
         offset, frequency, centre, demodulation, bandwidth, search, elements, satellite, site
     )
-    outputs = Outputs(form, kiss, image, waterfall)
+    outputs = Outputs(form, kiss, image, waterfall, definition)
     job = Job(recording, mode, baud, framing and framing.lower(), start, tuning, outputs)
     job.run(sample_format and sample_format.lower(), sample_rate, channel)
     # Spares the exit a last search through them.

@@ -17,6 +17,7 @@ SUBCOMMANDS = {
     "decode": "Demodulate a recording into frames.",
     "parse": "Decode packets into values with a mission definition.",
     "check": "Check a mission definition.",
+    "convert": "Make a mission definition from XTCE, or transmitters from SatNOGS DB.",
     "generate-c": "Write C99 for the flight side of a mission's messages.",
     "emulate": "Fly an emulated satellite behind KISS.",
     "serve": "Run the Core.",

@@ -1,5 +1,6 @@
 """The base of every route under one satellite."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, cast
 
@@ -26,11 +27,11 @@ class HasRole(BasePermission):
 
 
 class SatelliteView(GenericAPIView[Any]):
-    """A satellite that the caller may not see is not found. A `read_role` of None admits the public."""
+    """A satellite that the caller may not see is not found. A role of None admits the public."""
 
-    permission_classes = [HasRole]
+    permission_classes: Sequence[type[BasePermission]] = [HasRole]
     read_role: Role | None = Role.GUEST
-    write_role: Role = Role.ADMINISTRATOR
+    write_role: Role | None = Role.ADMINISTRATOR
 
     def satellite_filter(self) -> dict[str, object]:
         return {"slug": self.kwargs["slug"]}

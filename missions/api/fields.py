@@ -10,7 +10,7 @@ from rest_framework import serializers
 from missions.api.strict import StrictSerializer
 from satcom.errors import InputError
 from satcom.orbit import Site, parse_site
-from satcom.text import decode_text
+from satcom.text import decode_declared, decode_text
 
 _M = TypeVar("_M", bound=Model)
 
@@ -26,8 +26,23 @@ class TextOrFile(serializers.CharField):
         if hasattr(data, "read"):
             if data.size > 4 * self._limit:
                 self.fail("max_length", max_length=self._limit)
-            data = decode_text(data.read(), source=data.name, fallback=self._fallback)
+            data = (
+                decode_text(data.read(), source=data.name, fallback=self._fallback)
+                if self._fallback
+                else decode_declared(data.read(), data.name)
+            )
         return super().to_internal_value(data)
+
+
+class UploadField(serializers.FileField):
+    def __init__(self, max_bytes: int, **options: Any) -> None:
+        super().__init__(**options)
+        self._max_bytes = max_bytes
+
+    def to_internal_value(self, data: Any) -> Any:
+        if (file := super().to_internal_value(data)).size > self._max_bytes:
+            raise serializers.ValidationError(f"It is larger than the limit of {self._max_bytes:,} bytes.")
+        return file
 
 
 class SiteField(serializers.CharField):

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.generics import ListAPIView
@@ -11,11 +10,9 @@ from rest_framework.response import Response
 from missions.api.base import SatelliteView, checked
 from missions.api.fields import TextOrFile
 from missions.api.permissions import AnyoneReadsSiteAdministratorWrites
-from missions.definitions import add_satellite, add_version, current_mission
+from missions.definitions import MAX_DEFINITION_CHARS, add_satellite, as_yaml
 from missions.models import Satellite
 from missions.roles import visible_satellites
-
-MAX_DEFINITION_BYTES = 2_000_000
 
 
 class LinkSerializer(serializers.Serializer[Any]):
@@ -29,19 +26,32 @@ class SatelliteSerializer(serializers.ModelSerializer[Satellite]):
 
     class Meta:
         model = Satellite
-        fields = ["slug", "name", "norad_id", "private", "emulated", "launched_at", "link"]
+        fields = [
+            "slug",
+            "name",
+            "norad_id",
+            "private",
+            "emulated",
+            "takes_amateur_frames",
+            "launched_at",
+            "link",
+        ]
         read_only_fields = ["slug"]
 
 
 class NewSatelliteSerializer(serializers.Serializer[Any]):
-    definition = TextOrFile(MAX_DEFINITION_BYTES)
+    definition = TextOrFile(MAX_DEFINITION_CHARS, help_text="YAML, or XTCE to be converted.")
     slug = serializers.SlugField(max_length=50, default="", help_text="By default, made from its name.")
     private = serializers.BooleanField(default=False)
 
 
-class NewDefinitionSerializer(serializers.Serializer[Any]):
-    definition = TextOrFile(MAX_DEFINITION_BYTES)
-    valid_from = serializers.DateTimeField(default=None, allow_null=True)
+class AddedSatelliteSerializer(SatelliteSerializer):
+    unsupported = serializers.ListField(
+        child=serializers.CharField(), help_text="What XTCE had that is left out."
+    )
+
+    class Meta(SatelliteSerializer.Meta):
+        fields = [*SatelliteSerializer.Meta.fields, "unsupported"]
 
 
 class SatelliteList(ListAPIView[Satellite]):
@@ -52,12 +62,15 @@ class SatelliteList(ListAPIView[Satellite]):
     def get_queryset(self) -> QuerySet[Satellite]:
         return visible_satellites(self.request.user).select_related("link__station")
 
-    @extend_schema(request=NewSatelliteSerializer, responses={201: SatelliteSerializer})
+    @extend_schema(request=NewSatelliteSerializer, responses={201: AddedSatelliteSerializer})
     def post(self, request: Any) -> Response:
         """Add a satellite from its mission definition."""
         form = checked(NewSatelliteSerializer, request.data)
-        satellite = add_satellite(form.pop("definition"), author=request.user, **form)
-        return Response(SatelliteSerializer(satellite).data, status.HTTP_201_CREATED)
+        text, unsupported = as_yaml(form.pop("definition"))
+        satellite = add_satellite(text, author=request.user, **form)
+        return Response(
+            SatelliteSerializer(satellite).data | {"unsupported": unsupported}, status.HTTP_201_CREATED
+        )
 
 
 class SatelliteDetail(SatelliteView):
@@ -71,20 +84,5 @@ class SatelliteDetail(SatelliteView):
         form = SatelliteSerializer(self.satellite, request.data, partial=True)
         form.is_valid(raise_exception=True)
         form.save()
+        self.audit("change satellite", self.satellite, **form.validated_data)
         return Response(form.data)
-
-
-class DefinitionDetail(SatelliteView):
-    read_role = None
-
-    @extend_schema(responses=OpenApiTypes.OBJECT)
-    def get(self, request: Request, slug: str) -> Response:
-        """The definition in force. Keys are no part of one."""
-        return Response(current_mission(self.satellite).to_json())
-
-    @extend_schema(request=NewDefinitionSerializer, responses=OpenApiTypes.OBJECT)
-    def put(self, request: Request, slug: str) -> Response:
-        """Add a version. It applies without a restart."""
-        form = checked(NewDefinitionSerializer, request.data)
-        add_version(self.satellite, form["definition"], author=self.author, valid_from=form["valid_from"])
-        return self.get(request, slug)

@@ -40,6 +40,7 @@ class Migration(migrations.Migration):
                 ('norad_id', models.PositiveIntegerField(blank=True, null=True, verbose_name='NORAD id')),
                 ('private', models.BooleanField(default=False, help_text='Hidden from all but its crew.')),
                 ('emulated', models.BooleanField(default=False, help_text='Its pages say that it is not real.')),
+                ('takes_amateur_frames', models.BooleanField(default=True, help_text='By SiDS and as recordings, unless private.')),
                 ('launched_at', models.DateTimeField(blank=True, null=True)),
             ],
             options={
@@ -127,6 +128,7 @@ class Migration(migrations.Migration):
                 ('version', models.PositiveIntegerField()),
                 ('text', models.TextField()),
                 ('valid_from', models.DateTimeField(blank=True, help_text='Frames from before this keep the older version. Empty: all frames.', null=True)),
+                ('valid_until', models.DateTimeField(blank=True, null=True)),
                 ('created_at', models.DateTimeField(default=django.utils.timezone.now)),
                 ('author', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to=settings.AUTH_USER_MODEL)),
                 ('satellite', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='definitions', to='missions.satellite')),

@@ -2,8 +2,9 @@
 
 from satcom.definition.errors import ArgumentError, DefinitionError, ExpressionError
 from satcom.definition.expression import Expression
-from satcom.definition.field import Field, Kind, Limits, Raw, Status, Storage, Value
+from satcom.definition.field import Field, Kind, Raw, Storage, Value
 from satcom.definition.layout import Layout
+from satcom.definition.limits import Limits, Status
 from satcom.definition.loader import load_definition, parse_definition
 from satcom.definition.mission import Csp, Link, Mission, Transmitter
 from satcom.definition.packet import DecodedPacket, Packet

@@ -13,9 +13,17 @@ from satcom.definition.calibration import Calibration, Formula, Linear, Polynomi
 from satcom.definition.document import Mistake
 from satcom.definition.errors import quote, suggest
 from satcom.definition.expression import FUNCTIONS, Expression
-from satcom.definition.field import ByteOrder, Field, Kind, Limits, Raw, Storage
+from satcom.definition.field import ByteOrder, Field, Kind, Raw, Storage
+from satcom.definition.limits import Limits
 from satcom.definition.scalars import read_bool, read_hex
-from satcom.definition.schema import MAX_PAYLOAD_BYTES, CalibrationSpec, FieldSpec, LimitsSpec, TypeSpec
+from satcom.definition.schema import (
+    MAX_PAYLOAD_BYTES,
+    CalibrationSpec,
+    FieldSpec,
+    LimitsSpec,
+    RangesSpec,
+    TypeSpec,
+)
 from satcom.definition.schema_values import as_text, integer, number, refuse_octal
 from satcom.errors import InputError
 from satcom.times import parse_time
@@ -191,7 +199,7 @@ def _calibration(spec: CalibrationSpec) -> Calibration:
     return Linear(scale, _fraction(spec.offset, "calibration", "offset"))
 
 
-def checked_expression(text: str, known: Collection[str], *place: str) -> Expression:
+def checked_expression(text: str, known: Collection[str], *place: str | int) -> Expression:
     """An expression that uses only the `known` names and the built-in functions."""
     expression = Expression(text)
     for name in sorted(expression.names):
@@ -203,6 +211,20 @@ def checked_expression(text: str, known: Collection[str], *place: str) -> Expres
 
 
 def _limits(field: Field, spec: LimitsSpec) -> Limits:
+    if spec.hysteresis and field.kind not in _NUMBERS:
+        raise Mistake(f"does not apply to {field.kind} fields; remove it", "limits", "hysteresis")
+
+    def ranges(part: RangesSpec) -> Limits:
+        limits = replace(_ranges(field, part), hysteresis=spec.hysteresis, persistence=spec.persistence)
+        for low, high in (limits.warning, limits.critical):
+            if low is not None and high is not None and spec.hysteresis and high - low < 2 * spec.hysteresis:
+                raise Mistake("is over half the range, so an alarm could never end", "limits", "hysteresis")
+        return limits
+
+    return replace(ranges(spec), cases=tuple((Expression(case.when), ranges(case)) for case in spec.cases))
+
+
+def _ranges(field: Field, spec: RangesSpec) -> Limits:
     if field.kind not in _NUMBERS:
         return Limits(
             warning_states=_states(field, spec.warning, "warning"),

@@ -1,24 +1,31 @@
 """Makes packets from a definition, and checks that each can be told from the others."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from types import MappingProxyType
 
 from satcom.definition import schema
-from satcom.definition.build_fields import build_field, written_raw
+from satcom.definition.build_fields import build_field, checked_expression, written_raw
 from satcom.definition.build_subsystems import Context
 from satcom.definition.document import Mistake
 from satcom.definition.errors import quote, suggest
-from satcom.definition.field import ByteOrder, Field, Kind, Raw
+from satcom.definition.field import ByteOrder, Field, Kind, Raw, Storage
 from satcom.definition.layout import Layout
 from satcom.definition.packet import CALLSIGN_KEYS, CCSDS_HEADER, LINK_KEYS, Packet, normal_callsign
 from satcom.definition.packing import Slot
 from satcom.definition.scalars import read_hex
 from satcom.definition.schema_values import as_text, integer
+from satcom.definition.stretch import Stretch
 from satcom.definition.subsystem import Variable
 from satcom.errors import InputError
 
 _MAX_TOTAL_BYTES = 16_000_000
 _PROTOCOLS_WITH = {"ax25": ("ax25", "csp", "incp"), "csp": ("csp", "incp"), "incp": ("incp",)}
+
+
+def _keys(slots: list[Slot]) -> set[str]:
+    fields = (*CCSDS_HEADER.fields, *(slot.field for slot in slots if slot.varies))
+    return {field.key for field in fields if field}
 
 
 class PacketBuilder:
@@ -37,7 +44,7 @@ class PacketBuilder:
                     continue
                 if (total_bytes := total_bytes + packet.size_bytes) > _MAX_TOTAL_BYTES:
                     raise Mistake(f"the packets together pass the limit of {_MAX_TOTAL_BYTES:,} bytes")
-                looks = (packet.signature, packet.size_bytes, frozenset(packet.link_match.items()))
+                looks = (packet.signature, packet.size_bytes, frozenset(packet.link_match.items()), spec.when)
                 if owners.setdefault(looks, name) != name:
                     raise Mistake(f"cannot be told from the packet {owners[looks]}; give each its own match")
                 packets[name] = packet
@@ -53,7 +60,12 @@ class PacketBuilder:
             return None
         if not slots:
             raise Mistake("needs at least one field", "fields")
-        layout = Layout(slots)
+        cuts = [index for index, entry in enumerate(spec.fields) if entry.size]
+        layout = Layout(slots[: cuts[0]] if cuts else slots)
+        tail = [
+            self._stretch(spec.fields[cut].size or "", slots[:cut], slots[cut], slots[cut + 1 : end], cut)
+            for cut, end in pairwise([*cuts, len(slots)])
+        ]
         self._context.check_fit(layout.size_bytes)
         fields = {field.key: field for field in (*CCSDS_HEADER.fields, *layout.fields)}
         packet = Packet(
@@ -66,9 +78,23 @@ class PacketBuilder:
             interval_s=spec.interval_s,
             time=spec.time,
             ccsds=spec.ccsds or any(key.startswith("ccsds.") for key in spec.match),
+            tail=tuple(tail),
+            when=checked_expression(spec.when, _keys(slots), "when") if spec.when else None,
         )
         self._check(packet)
         return packet
+
+    def _stretch(self, size: str, before: list[Slot], own: Slot, after: list[Slot], index: int) -> Stretch:
+        variable = own.field
+        assert isinstance(variable, Variable)
+        if not (variable.count or variable.storage is Storage.BYTES) or variable.element_bits % 8:
+            raise Mistake("applies to a string, bytes, or an array of whole bytes", "fields", index, "size")
+        if sum(slot.bits for slot in before) % 8:
+            raise Mistake(
+                "a field of varying size must start on a whole byte; pad before it", "fields", index
+            )
+        expression = checked_expression(size, _keys(before), "fields", index, "size")
+        return Stretch(variable, own.byte_order, expression, Layout(after))
 
     def _slot(self, entry: schema.EntrySpec, order: ByteOrder, seen: set[str]) -> Slot | None:
         given = entry.model_fields_set - {"description"}
@@ -77,7 +103,7 @@ class PacketBuilder:
         if entry.constant is not None and not given & {"variable", "padding_bits"}:
             return self._constant(entry, order)
         name = entry.variable
-        if name is None or given - {"variable", "byte_order"}:
+        if name is None or given - {"variable", "byte_order", "size"}:
             raise Mistake(
                 "expected a variable's full name, {padding_bits: N} or {constant: VALUE, type: TYPE}"
             )
@@ -136,6 +162,9 @@ class PacketBuilder:
         return value
 
     def _check(self, packet: Packet) -> None:
+        formulas = filter(None, (packet.when, *(stretch.size for stretch in packet.tail)))
+        if not packet.ccsds and any(name.startswith("ccsds.") for one in formulas for name in one.names):
+            raise Mistake("reads the CCSDS header, so it needs ccsds: true")
         self._context.check_fit(packet.size_bytes)
         for key, extra in (("length", 0), ("ccsds.data_length", 7)):
             if packet.match.get(key, packet.size_bytes) + extra < packet.size_bytes:
@@ -147,9 +176,12 @@ class PacketBuilder:
         if packet.time is not None:
             clocks = [
                 variable.full_name
-                for variable in packet.variables
+                for variable in (
+                    *packet.variables,
+                    *(one for one in self._variables.values() if one.expression),
+                )
                 if variable.kind in (Kind.TIME, Kind.INTEGER, Kind.FLOAT) and variable.count is None
             ]
             if packet.time not in clocks:
-                cause = f"{quote(packet.time)} is not a time or a number among this packet's fields"
+                cause = f"{quote(packet.time)} is not a time or a number among this packet's fields, nor a derived one"
                 raise Mistake(cause + suggest(packet.time, clocks), "time")

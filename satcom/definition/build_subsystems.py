@@ -123,12 +123,16 @@ class SubsystemBuilder:
             spec = spec.model_copy(update={"type": spec.type or ("enum" if spec.enum else "f64")})
         for key in () if spec.retrieved else sorted(spec.model_fields_set & {"id", "period_s"}):
             raise Mistake("does not apply to a variable that is not retrieved; remove it", key)
+        for index, case in enumerate(spec.limits.cases if spec.limits else ()):
+            with self._context.document.checking(*self._place, "variables", name, "limits", "cases", index):
+                checked_expression(case.when, self._context.variable_names, "when")
         field = build_field(name, spec, self._context.defaults)
         variable = Variable(
             **{attribute: getattr(field, attribute) for attribute in _FIELD_ATTRIBUTES},
             subsystem=self._name,
             id=spec.id,
             period_s=spec.period_s,
+            stale_after_s=spec.stale_after_s,
             private=spec.private,
             expression=expression,
         )

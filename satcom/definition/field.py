@@ -9,15 +9,13 @@ from typing import Any, Literal
 
 from satcom.definition.calibration import Calibration, Linear
 from satcom.definition.expression import Expression
+from satcom.definition.limits import Limits, Status, judge
 from satcom.times import format_time
 
 ByteOrder = Literal["big", "little"]
-Status = Literal["ok", "warning", "critical", "invalid"]
 # Which type a value has is known only from the definition, when the program runs.
 Raw = Any  # int, float, bytes (strings too), or a list of these
 Value = Any  # int, float, bool, str, None, or a list of these
-
-_BY_GRAVITY: tuple[Status, ...] = ("ok", "invalid", "warning", "critical")
 
 
 class Kind(StrEnum):
@@ -40,28 +38,6 @@ class Storage(StrEnum):
     SIGNED = "signed"
     FLOAT = "float"
     BYTES = "bytes"
-
-
-@dataclass(frozen=True)
-class Limits:
-    """Numbers are in order within (low, high), ends included. States are at fault when they are listed."""
-
-    warning: tuple[float | None, float | None] = (None, None)
-    critical: tuple[float | None, float | None] = (None, None)
-    warning_states: frozenset[str | bool] = frozenset()
-    critical_states: frozenset[str | bool] = frozenset()
-
-    def status(self, value: Value) -> Status:
-        if _breaks(value, self.critical, self.critical_states):
-            return "critical"
-        return "warning" if _breaks(value, self.warning, self.warning_states) else "ok"
-
-
-def _breaks(value: Value, span: tuple[float | None, float | None], states: frozenset[str | bool]) -> bool:
-    if isinstance(value, str | bool):
-        return value in states
-    low, high = span
-    return (low is not None and value < low) or (high is not None and value > high)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -134,12 +110,8 @@ class Field:
         return None if isinstance(raw, float) and not math.isfinite(raw) else raw
 
     def status(self, value: Value) -> Status:
-        """Judge an engineering value by the limits. An array or a set of flags is as its worst member."""
-        if value is None or (isinstance(value, float) and not math.isfinite(value)):
-            return "invalid"
-        if isinstance(value, list):
-            return max(map(self.status, value), key=_BY_GRAVITY.index, default="ok")
-        return "ok" if self.limits is None else self.limits.status(value)
+        """Judge an engineering value by the limits that hold when none of their cases does."""
+        return judge(self.limits, value)
 
     @property
     def is_plain(self) -> bool:

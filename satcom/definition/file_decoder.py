@@ -131,7 +131,7 @@ class FileDecoder:
         results: list[Parsed | Skipped] = [parsed for found in moments.values() for parsed in found]
         if self._link.protocol != "incp":
             _, payload = self._link.open_frame(record.data)
-            results += _excess(self._mission.packets[frame.packet], len(payload), record.place)
+            results += _excess(self._mission.packets[frame.packet], payload, record.place)
         return results
 
     def _pieces(self, data: bytes, pieces: Iterable[Piece], within: str) -> Iterator[Parsed | Skipped]:
@@ -141,7 +141,7 @@ class FileDecoder:
                 yield Skipped(f"{within}byte {piece.start}", self._no_match(part))
                 continue
             yield self._parse(piece.packet, part)
-            yield from _excess(piece.packet, len(part), f"{within}byte {piece.start}")
+            yield from _excess(piece.packet, part, f"{within}byte {piece.start}")
 
     def _parse(self, packet: Packet, payload: bytes) -> Parsed:
         decoded = self._mission.decode_as(packet, payload)
@@ -162,10 +162,9 @@ class FileDecoder:
         return cause
 
 
-def _excess(packet: Packet, size_bytes: int, place: str) -> list[Skipped]:
-    if size_bytes == packet.size_bytes:
+def _excess(packet: Packet, payload: bytes, place: str) -> list[Skipped]:
+    size_bytes, taken = len(payload), packet.size_of(payload)
+    if size_bytes == taken:
         return []
-    cause = (
-        f"{packet.name} takes {packet.size_bytes:,} of these {size_bytes:,} bytes; the rest are not decoded"
-    )
+    cause = f"{packet.name} takes {taken:,} of these {size_bytes:,} bytes; the rest are not decoded"
     return [Skipped(place, cause)]

@@ -21,6 +21,7 @@ from satcom.definition.mission import (
     Transmitter,
     derivation_order,
 )
+from satcom.definition.morse import build_morse
 from satcom.definition.schema_errors import validate
 from satcom.definition.subsystem import Variable
 from satcom.errors import InputError
@@ -49,7 +50,7 @@ def parse_definition(text: str, source: str | None = None) -> Mission:
     context = Context(
         document=document,
         link=_link(document, spec.link or schema.LinkSpec()),
-        defaults=Defaults(spec.byte_order, parse_time(spec.epoch)),
+        defaults=Defaults(spec.byte_order, 0.0 if spec.epoch == "boot" else parse_time(spec.epoch)),
         variable_names={
             f"{owner}.{name}": None for owner, part in spec.subsystems.items() for name in part.variables
         },
@@ -66,6 +67,7 @@ def parse_definition(text: str, source: str | None = None) -> Mission:
     variables = {item.full_name: item for part in subsystems.values() for item in part.variables.values()}
     _check_derived(document, spec, variables)
     packets = PacketBuilder(context, spec, variables).build()
+    morse = build_morse(document, spec, variables)
     if document.problems:
         raise document.failure()
     return Mission(
@@ -78,6 +80,8 @@ def parse_definition(text: str, source: str | None = None) -> Mission:
         link=context.link,
         subsystems=MappingProxyType(subsystems),
         packets=packets,
+        morse=morse,
+        clock_counts_from_boot=spec.epoch == "boot",
         emulate=EmulatorSettings(MappingProxyType(spec.emulate.state if spec.emulate else {})),
         json_text=spec.model_dump_json(exclude_unset=True),
     )
@@ -105,6 +109,7 @@ def _link(document: Document, spec: schema.LinkSpec) -> Link:
         document.report(("link", "csp", "swapped_header"), "does not apply under INCP; remove it")
     if spec.protocol == "incp" and not 96 <= link.max_payload_bytes <= 2048:
         document.report(("link", "max_payload_bytes"), "must be from 96 to 2048 under INCP")
+        raise document.failure()
     if link.max_payload_bytes <= link.overhead_bytes:
         cause = f"leaves no room after {link.overhead_bytes} bytes of headers; raise it"
         document.report(("link", "max_payload_bytes"), cause)

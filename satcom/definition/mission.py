@@ -11,7 +11,15 @@ from typing import Any, Literal, TypeVar
 from satcom.definition.field import Kind, Value
 from satcom.definition.packet import DecodedPacket, Headers, Packet
 from satcom.definition.packing import Buffer
-from satcom.definition.subsystem import Command, Diagnostic, Member, OnboardError, Subsystem, Variable
+from satcom.definition.subsystem import (
+    Command,
+    Diagnostic,
+    Member,
+    MorseBeacon,
+    OnboardError,
+    Subsystem,
+    Variable,
+)
 from satcom.errors import InputError
 
 Mode = Literal["afsk", "fsk", "bpsk", "cw", "apt"]
@@ -80,6 +88,8 @@ class Mission:
     link: Link
     subsystems: Mapping[str, Subsystem]
     packets: Mapping[str, Packet]
+    morse: Mapping[str, MorseBeacon]
+    clock_counts_from_boot: bool
     emulate: EmulatorSettings
     json_text: str
 
@@ -120,14 +130,13 @@ class Mission:
 
     def decode_as(self, packet: Packet, payload: Buffer) -> DecodedPacket:
         """Decode a payload that is known to be `packet`."""
-        raw = packet.layout.decode(payload, packet.header_bytes)
-        values = packet.layout.to_engineering(raw)
+        raw, values = packet.decode(payload)
         if self._derived:
             values.update(self.derive(values))
         time_s = None
-        if packet.time and values[packet.time] is not None:
+        if packet.time and (stamp := values.get(packet.time)) is not None:
             clock = self.variables[packet.time]
-            time_s = clock.to_number(raw[packet.time])
+            time_s = clock.to_number(clock.to_raw(stamp) if clock.expression else raw[packet.time])
             if time_s is not None and clock.kind is not Kind.TIME:
                 time_s += self.epoch_s
         return DecodedPacket(packet, raw, values, time_s)
@@ -152,7 +161,7 @@ class Mission:
     def _candidates(self) -> list[Packet]:
         # A log's records come only in files, so they must not claim frames that match nothing else.
         logs = {command.log for command in self.commands.values()}
-        packets = [packet for packet in self.packets.values() if packet.name not in logs or packet.match]
+        packets = [packet for packet in self.packets.values() if packet.name not in logs or packet.conditions]
         return sorted(packets, key=lambda packet: (-packet.conditions, -packet.size_bytes))
 
     @cached_property

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from satcom.definition.expression import Expression
 from satcom.definition.field import Field, Kind, Raw, Storage, Value
 from satcom.definition.layout import Layout
 from satcom.definition.packing import Buffer
+from satcom.definition.stretch import Stretch
 from satcom.definition.subsystem import Variable
+from satcom.errors import InputError
 
 Headers = Mapping[str, int | str]
 
@@ -47,7 +50,10 @@ def normal_callsign(callsign: object) -> str:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Packet:
-    """With `ccsds`, the payload starts with a primary header, and `layout` is what follows that."""
+    """With `ccsds`, the payload starts with a primary header, and `layout` is what follows that.
+
+    Fields from the first of varying size on are in `tail`. `when` is a further condition on raw values.
+    """
 
     name: str
     description: str = ""
@@ -56,6 +62,8 @@ class Packet:
     interval_s: float | None = None
     time: str | None = None
     ccsds: bool = False
+    tail: tuple[Stretch, ...] = ()
+    when: Expression | None = None
 
     @cached_property
     def header_bytes(self) -> int:
@@ -63,22 +71,27 @@ class Packet:
 
     @cached_property
     def size_bytes(self) -> int:
-        """The payload's size: what `encode` gives, and the least that matches."""
+        """The payload's size: the least that matches and, without a tail, what `encode` gives."""
         stated = self.match.get("ccsds.data_length", -7) + 7
         return int(max(self.header_bytes + self.layout.size_bytes, self.match.get("length", 0), stated))
 
     @cached_property
     def variables(self) -> tuple[Variable, ...]:
-        return tuple(field for field in self.layout.fields if isinstance(field, Variable))
+        later = (field for stretch in self.tail for field in (stretch.variable, *stretch.following.fields))
+        return tuple(field for field in (*self.layout.fields, *later) if isinstance(field, Variable))
 
     @cached_property
     def conditions(self) -> int:
         """How many things must hold for a payload to match."""
-        return len(self.match) + sum(slot.constant is not None for slot in self.layout.slots)
+        return (
+            len(self.match) + bool(self.when) + sum(slot.constant is not None for slot in self.layout.slots)
+        )
 
     def encode(self, raw: Mapping[str, Raw], sequence_count: int = 0) -> bytes:
         """Build the payload. Constants, matched fields and the CCSDS header are filled in."""
-        body = self.layout.encode({**raw, **self.match}).ljust(self.size_bytes - self.header_bytes, b"\0")
+        known = {**raw, **self.match}
+        body = self.layout.encode(known) + b"".join(stretch.encode(known) for stretch in self.tail)
+        body = body.ljust(self.size_bytes - self.header_bytes, b"\0")
         if not self.ccsds:
             return body
         header = {field.key: 0 for field in CCSDS_HEADER.fields} | {
@@ -101,7 +114,37 @@ class Packet:
             found = headers.get(key)
             if found is None or (normal_callsign(found) if key in CALLSIGN_KEYS else found) != wanted:
                 return False
-        return True
+        return not (self.tail or self.when) or self._holds(payload)
+
+    def decode(self, payload: Buffer) -> tuple[dict[str, Raw], dict[str, Value]]:
+        """The raw and the engineering values."""
+        raw = self._read(payload)[0] if self.tail else self.layout.decode(payload, self.header_bytes)
+        values = self.layout.to_engineering(raw)
+        for variable in self.variables[len(self.layout.fields) :]:
+            values[variable.key] = variable.converter(raw[variable.key])
+        return raw, values
+
+    def size_of(self, payload: Buffer) -> int:
+        """How many of these bytes the fields take up."""
+        try:
+            return max(self._read(payload)[1], self.size_bytes) if self.tail else self.size_bytes
+        except InputError:
+            return len(payload) + 1
+
+    def _read(self, payload: Buffer) -> tuple[dict[str, Raw], int]:
+        header = CCSDS_HEADER.decode(payload) if self.ccsds else {}
+        raw, end = self.layout.decode(payload, self.header_bytes), self.header_bytes + self.layout.size_bytes
+        for stretch in self.tail:
+            found, end = stretch.decode(payload, end, header | raw)
+            raw |= found
+        return raw, end
+
+    def _holds(self, payload: Buffer) -> bool:
+        try:
+            known = self._read(payload)[0] | (CCSDS_HEADER.decode(payload) if self.ccsds else {})
+            return self.when is None or bool(self.when.evaluate(known))
+        except InputError:
+            return False
 
     @cached_property
     def link_match(self) -> Mapping[str, int | str]:

@@ -10,6 +10,7 @@ from satcom.definition.scalars import read_integer
 from satcom.definition.schema_values import (
     AnyCase,
     Callsign,
+    EpochText,
     ExpressionText,
     Guessed,
     Hex,
@@ -67,9 +68,19 @@ class CalibrationSpec(Spec):
     expression: ExpressionText | None = None
 
 
-class LimitsSpec(Spec):
+class RangesSpec(Spec):
     warning: Annotated[list[Written], BeforeValidator(_listed)] = []
     critical: Annotated[list[Written], BeforeValidator(_listed)] = []
+
+
+class LimitCaseSpec(RangesSpec):
+    when: ExpressionText
+
+
+class LimitsSpec(RangesSpec):
+    hysteresis: Annotated[Number, within(0, 10**30)] = 0
+    persistence: Annotated[Integer, within(1, 1000)] = 1
+    cases: list[LimitCaseSpec] = []
 
 
 class TypeSpec(Spec):
@@ -104,6 +115,7 @@ class ArgumentSpec(FieldSpec):
 class VariableSpec(FieldSpec):
     id: DataId | None = None
     period_s: Seconds | None = None
+    stale_after_s: Seconds | None = None
     private: Truth = False
     retrieved: Truth = True
     expression: ExpressionText | None = None
@@ -190,11 +202,13 @@ class EntrySpec(TypeSpec):
     variable: Text | None = None
     padding_bits: Annotated[Integer, within(1, 8 * MAX_PAYLOAD_BYTES)] | None = None
     constant: Written = None
+    size: ExpressionText | None = None
 
 
 class PacketSpec(Spec):
     description: Text = ""
     match: dict[str, Written] = {}
+    when: ExpressionText | None = None
     interval_s: Seconds | None = None
     time: Text | None = None
     ccsds: Truth = False
@@ -204,6 +218,13 @@ class PacketSpec(Spec):
             EntrySpec, BeforeValidator(lambda item: {"variable": item} if isinstance(item, str) else item)
         ]
     ]
+
+
+class MorseSpec(Spec):
+    description: Text = ""
+    template: Text
+    interval_s: Seconds | None = None
+    fields: list[Text] = []
 
 
 class TransmitterSpec(Spec):
@@ -241,10 +262,11 @@ class MissionSpec(Spec):
     # Catalogue numbers are decimal, and are often written with leading zeros.
     norad_id: Annotated[int, BeforeValidator(read_integer), within(1, 999_999_999)] | None = None
     callsign: Callsign | None = None
-    epoch: TimeText = "1970-01-01"
+    epoch: EpochText = "1970-01-01"
     byte_order: Order = "big"
     transmitters: dict[Name, TransmitterSpec] = {}
     link: LinkSpec | None = None
     subsystems: dict[Name, SubsystemSpec] = {}
     packets: dict[Name, PacketSpec] = {}
+    morse: dict[Name, MorseSpec] = {}
     emulate: EmulatorSpec | None = None

@@ -82,7 +82,7 @@ class Splitter:
 
 
 def _size(packet: Packet, data: Buffer) -> int:
-    return ccsds_length(data) if packet.ccsds else packet.size_bytes
+    return ccsds_length(data) if packet.ccsds else packet.size_of(data)
 
 
 def _start_pattern(packet: Packet) -> bytes:

@@ -32,6 +32,7 @@ class Variable(Field, Member):
     """A telemetry value. With an `expression` it is derived on the ground, and never sent."""
 
     period_s: float | None = None
+    stale_after_s: float | None = None
     private: bool = False
     expression: Expression | None = None
 
@@ -67,6 +68,17 @@ class Variable(Field, Member):
 class VariableSet(Member):
     """Variables that one request asks for together."""
 
+    variables: tuple[Variable, ...]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MorseBeacon:
+    """Each group of `#` in the template is the raw value of one variable, in decimal."""
+
+    name: str
+    description: str
+    template: str
+    interval_s: float | None
     variables: tuple[Variable, ...]
 
 

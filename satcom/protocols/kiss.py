@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from satcom.errors import InputError
 
+# gr-satellites and SatNOGS put the time, in Unix milliseconds, in a frame of this type before the data.
+TIME_STAMP = 9
 DATA = 0
 
 _END = b"\xc0"
@@ -81,3 +83,8 @@ class KissDecoder:
             self.discarded += 1
             return None
         return KissFrame(body[0] >> 4, body[0] & 15, body[1:])
+
+
+def encode_timed(frame: bytes, time_s: float) -> bytes:
+    """A frame as a KISS file holds it."""
+    return encode(max(0, round(time_s * 1000)).to_bytes(8), command=TIME_STAMP) + encode(frame)

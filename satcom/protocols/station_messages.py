@@ -211,6 +211,8 @@ class FrameReport(Model):
     repaired: bool = False
     live: bool = True
     """False for a frame out of a recording."""
+    morse: bool = False
+    """The frame is text, which had no check."""
 
 
 class MessageReport(Model):

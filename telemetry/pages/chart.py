@@ -8,12 +8,13 @@ from urllib.parse import urlencode
 
 from django.utils import timezone
 
+from missions.definitions import Versions
 from missions.display import decimals_of
 from missions.pages import Context, SatellitePage
 from satcom.definition import Kind, Variable
 from satcom.errors import InputError
 from telemetry.pages.values import latest_by_subsystem
-from telemetry.queries import find_variable, visible_variables
+from telemetry.privacy import find_variable, visible_variables
 
 SPANS: dict[str, tuple[str, timedelta | None]] = {
     "10m": ("10 min", timedelta(minutes=10)),
@@ -73,7 +74,7 @@ def chart(page: SatellitePage) -> Context:
         span, problem = _FIRST_SPAN, f"the span must be one of {', '.join(SPANS)}"
     try:
         variable = (
-            find_variable(page.mission, page.role, name[:300])
+            find_variable(Versions(page.satellite), page.mission, page.role, name[:300])
             if name
             else _most_telling(page, variables.values())
         )

@@ -12,8 +12,8 @@ from missions.pages import Context, SatellitePage
 from satcom.definition import Mission, Variable
 from satcom.times import to_datetime
 from telemetry.models import Series
-from telemetry.queries import visible_variables
-from telemetry.samples import describe_latest
+from telemetry.privacy import visible_variables
+from telemetry.queries import describe_latest
 
 PER_PAGE = 150
 _MAX_SEARCH = 200
@@ -39,10 +39,12 @@ class Row:
 
 def _row(variable: Variable, series: Series | None, now: datetime) -> Row:
     period_s, decimals = variable.period_s, decimals_of(variable)
-    fresh_s = max(_LEAST_FRESH_S, _MISSED_PERIODS * period_s) if period_s else _FRESH_WITHOUT_PERIOD_S
+    fresh_s = variable.stale_after_s or (
+        max(_LEAST_FRESH_S, _MISSED_PERIODS * period_s) if period_s else _FRESH_WITHOUT_PERIOD_S
+    )
     if series is None or series.latest_time_us is None:
         return Row(variable, decimals, fresh_s)
-    latest, time = describe_latest(series, variable), to_datetime(series.latest_time_us / 1e6)
+    latest, time = describe_latest(series, variable, now), to_datetime(series.latest_time_us / 1e6)
     text, old = value_text(latest["value"], decimals), (now - time).total_seconds() > fresh_s
     return Row(variable, decimals, fresh_s, text, latest["status"], time, old)
 

@@ -50,10 +50,5 @@ def schedule(now):
 
 
 @pytest.fixture
-def admin(api):
-    return api("admin")
-
-
-@pytest.fixture
 def as_omm():
     return lambda *sets: json.dumps([one.to_omm() for one in sets])

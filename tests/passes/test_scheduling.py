@@ -174,7 +174,7 @@ def test_a_nova_listing_books_passes_that_elements_later_refine(
     admin, satellite, station, orbit_over, schedule, now
 ):
     aos, los = now + timedelta(minutes=54), now + timedelta(minutes=66)
-    text = f"DEMOSAT,1 at Lisbon ,Portugal\r\n"
+    text = "DEMOSAT,1 at Lisbon ,Portugal\r\n"
     text += f" {aos:%d/%m/%y %H:%M:%S} {los:%H:%M:%S} 00:12:00 01:24:40 151° 43° 349° 611.2\r\n"
     text += " 03/05/20 23:54:10 00:06:31 00:12:21 01:24:40 151° 43° 349° 611.2\r\n"
     form = {"station": "lisbon", "listing": SimpleUploadedFile("nova.txt", text.encode("latin-1"))}

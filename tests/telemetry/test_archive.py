@@ -1,48 +1,17 @@
 import csv
 import io
+import json
+import random
 import subprocess
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
-from django.utils import timezone
 
-from missions.definitions import add_satellite
 from satcom.protocols import ax25
-from telemetry.archive import Heard, store_frames
+from satcom.times import format_time
 from telemetry.models import Frame
-
-T = 1_780_000_000
-DEFINITION = """
-name: Probe
-subsystems:
-  s:
-    variables:
-      time: {type: u32}
-      volts: {type: u16, unit: V, calibration: {scale: 0.01}, invalid: [65535], limits: {warning: [1, 5]}}
-      count: {type: u64}
-      text: {type: string, length: 4}
-      double: {expression: 2 * volts}
-packets:
-  p: {time: s.time, fields: [s.time, s.volts, s.count, s.text]}
-"""
-
-
-@pytest.fixture
-def probe(db):
-    return add_satellite(DEFINITION)
-
-
-def frame(time, volts=300, count=0, text=b"abcd"):
-    body = time.to_bytes(4) + volts.to_bytes(2) + count.to_bytes(8) + text
-    return ax25.ui_frame(ax25.Address("CQ"), ax25.Address("PROBE"), body)
-
-
-def store(satellite, *frames, at=T, receiver="a", **options):
-    store_frames(satellite, [Heard(data, at, None, receiver, **options) for data in frames], timezone.now())
-
-
-def samples(api, variable, query=""):
-    return api().get(f"/api/v1/satellites/probe/samples/?variable={variable}{query}")
+from tests.telemetry.probe import BASE, T, frame, samples, store, thermal, values
 
 
 def test_one_frame_has_a_reception_from_each_receiver_and_repeats_add_nothing(api, probe):
@@ -130,3 +99,83 @@ def test_link_traffic_opens_in_wireshark_and_the_uplink_is_for_the_crew(api, pro
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
 
     assert (sources(api()), sources(api("guest", probe))) == (["PROBE"], ["PROBE", "GND"])
+
+
+def test_a_sample_leads_back_to_its_frame_its_station_and_its_bytes(api, probe, station):
+    store(probe, frame(T - 30, 412), station=station)
+    (sample,) = samples(api, "s.volts").json()["results"]
+    assert (sample["raw"], sample["onboard_time"], sample["received_at"]) == (
+        412,
+        format_time(T - 30),
+        format_time(T),
+    )
+    found = api().get(f"{BASE}/frames/{sample['frame']}/").json()
+    field = next(one for one in found["fields"] if one["variable"] == "s.volts")
+    assert bytes.fromhex(found["frame"])[field["first_byte"] : field["last_byte"] + 1] == (412).to_bytes(2)
+    assert found["receptions"][0]["station"] == "lisbon"
+
+
+def test_nan_reaches_neither_a_chart_nor_a_limit(api, probe):
+    store(
+        probe,
+        *(thermal(T - 9 + n, heat) for n, heat in enumerate([280, float("nan"), float("inf"), float("inf")])),
+    )
+    assert values(api, "s.heat") == [280, None, None, None]
+    assert [one["count"] for one in samples(api, "s.heat", "&points=1").json()["results"]] == [1]
+    assert not probe.alarms.exists()
+
+
+def test_a_clock_that_resets_is_placed_on_utc(api, probe):
+    store(probe, frame(T, 100), at=T, live=True)
+    store(probe, frame(40, 200), at=T + 600, live=True)
+    store(probe, thermal(10, 280), at=T + 605, live=True)
+    store(probe, frame(40, 300), at=T + 2000, live=True)
+    found = samples(api, "s.volts").json()["results"]
+    assert [(one["time"], one["value"]) for one in found] == [
+        (format_time(T + s), v) for s, v in ((0, 1), (600, 2), (2000, 3))
+    ]
+    assert found[1]["onboard_time"] == format_time(40)
+    assert samples(api, "s.heat").json()["results"][0]["time"] == format_time(T + 570)
+
+
+def test_a_derived_variable_joins_packets_while_they_are_recent(api, probe):
+    store(probe, frame(T, 200), thermal(T + 5, 280), thermal(T + 4000, 290), at=T + 4000)
+    assert values(api, "s.product") == [560]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_any_span_reduced_from_rollups_agrees_with_the_samples(api, probe, seed):
+    chance = random.Random(seed)
+    times = [T + n for n in range(3000)] + chance.sample(range(T + 4000, T + 3_000_000), 1000)
+    known = {time: chance.randint(100, 500) for time in times}
+    chance.shuffle(times)
+    for first in range(0, len(times), 700):
+        store(
+            probe,
+            *(frame(time, known[time]) for time in times[first : first + 800]),
+            at=T + 3_000_000 + 20 * first,
+        )
+    for points in (1, 7, 300):
+        start, end = sorted(chance.sample(times, 2))
+        within = [volts / 100 for time, volts in known.items() if start <= time <= end]
+        query = f"&points={points}&start={format_time(start)}&end={format_time(end)}"
+        found = samples(api, "s.volts", query).json()["results"]
+        assert len(found) <= points and sum(one["count"] for one in found) == len(within)
+        assert (min(one["min"] for one in found), max(one["max"] for one in found)) == (
+            min(within),
+            max(within),
+        )
+        assert sum(one["value"] * one["count"] for one in found) == pytest.approx(sum(within))
+    gaps = api().get(f"{BASE}/gaps/?variable=s.volts&longer_than_s=5000").json()["results"]
+    assert [one["duration_s"] for one in gaps] == [b - a for a, b in pairwise(sorted(times)) if b - a > 5000]
+
+
+def test_json_and_a_table_of_several_variables_stream_whole(api, probe):
+    store(probe, *(frame(T - n, n) for n in range(2500)))
+    assert len(json.loads(samples(api, "s.volts", "&download=true").getvalue())["results"]) == 2500
+    table = samples(api, "s.volts,s.double,s.heat", "&format=csv").getvalue().decode().splitlines()
+    assert (len(table), table[0], table[-2]) == (
+        2501,
+        "time,s.volts,s.double,s.heat",
+        f"{format_time(T - 1)},0.01,0.02,",
+    )

@@ -35,6 +35,7 @@ class Hearing:
     satellite: str | None = None
     repaired: bool = False
     live: bool = True
+    morse: bool = False
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ class Controller:
     def hear(self, hearing: Hearing, now: Moment) -> None:
         satellite, uplink, surely = self._attribute(hearing)
         self._report_frame(satellite, hearing, uplink)
-        if hearing.repaired or not hearing.live:
+        if hearing.repaired or hearing.morse or not hearing.live:
             return
         if satellite and surely and not uplink:
             self._heard[satellite] = now.uptime_s

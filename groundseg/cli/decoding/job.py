@@ -21,8 +21,6 @@ from satcom.modem.arrays import Floats
 from satcom.protocols import kiss
 from satcom.times import parse_time
 
-# gr-satellites and SatNOGS put the time, in Unix milliseconds, in a frame of this type before the data.
-_KISS_TIME = 9
 _FRAME_COLUMNS = ("offset_s", "repaired", "frame")
 _Opener = Callable[[], AbstractContextManager[Recording]]
 _Heard = TypeVar("_Heard")
@@ -39,6 +37,7 @@ class Outputs:
     kiss: Path | None
     image: Path | None
     waterfall: Path | None
+    definition: Path | None
 
 
 @dataclass
@@ -87,6 +86,8 @@ class Job:
                 )
             if self.baud is not None and self.mode == "cw":
                 warn("Morse finds its own speed, so --baud is ignored")
+        if outputs.definition and self.mode != "cw":
+            raise InputError("--definition is for --mode cw; give frames to `groundseg parse`")
         if outputs.image and self.mode != "apt":
             raise InputError("--image is for --mode apt; --waterfall draws the spectrum")
         seen = {self.path.resolve()}
@@ -159,10 +160,10 @@ class Job:
     def _frame_row(self, frame: DecodedFrame, kiss_file: BinaryIO | None, signals: Counter[str]) -> Row:
         signals[f"--mode {frame.mode} --baud {frame.baud:g} --framing {frame.framing}"] += 1
         if kiss_file:
-            if self._start_s is not None:
-                milliseconds = max(0, round((self._start_s + frame.offset_s) * 1000))
-                kiss_file.write(kiss.encode(milliseconds.to_bytes(8), command=_KISS_TIME))
-            kiss_file.write(kiss.encode(frame.data))
+            timed = self._start_s is not None and kiss.encode_timed(
+                frame.data, self._start_s + frame.offset_s
+            )
+            kiss_file.write(timed or kiss.encode(frame.data))
             kiss_file.flush()
         return {
             "offset_s": round(frame.offset_s, 4),
@@ -175,7 +176,22 @@ class Job:
 
     def _write_morse(self, texts: "Iterator[modem.MorseText]") -> None:
         rows = ({"offset_s": round(heard.offset_s, 2), "text": heard.text} for heard in texts)
-        self._write(rows, ("offset_s", "text"))
+        if self.outputs.definition is None:
+            self._write(rows, ("offset_s", "text"))
+            return
+        from satcom.definition import load_definition
+        from satcom.definition.morse import read_beacons
+
+        mission = load_definition(self.outputs.definition)
+
+        def readings(row: Row) -> list[Row]:
+            found = read_beacons(mission, str(row["text"]))
+            return [{**row, "beacon": one.text, "values": one.values} for one in found] or [
+                {**row, "beacon": None, "values": {}}
+            ]
+
+        read = chain.from_iterable(map(readings, rows))
+        self._write(read, ("offset_s", "text", "beacon", "values"))
 
     def _write_picture(self, recording: Recording) -> None:
         from PIL import Image

@@ -11,6 +11,7 @@ from satcom.definition.mission import Mission
 from satcom.definition.packet import CCSDS_HEADER, Packet
 from satcom.definition.subsystem import Command, Subsystem, Variable
 from satcom.definition.subsystem import Member as Owner
+from satcom.errors import InputError
 from satcom.protocols.incp import fields
 from satcom.protocols.incp.messages import ALL_VARIABLES
 
@@ -107,6 +108,8 @@ class Catalogue:
             self._labels(f"{owner.full_name} {role} {field.name}", field)
 
     def _packet(self, packet: Packet) -> None:
+        if packet.tail or packet.when:
+            raise InputError(f"the packet {packet.name} uses `size` or `when`, for which no C is generated")
         counter = [p for p in places(CCSDS_HEADER) if packet.ccsds and p[0].key == "ccsds.sequence_count"]
         found = [*counter, *places(packet.layout, packet.header_bytes)]
         struct = self._struct(packet.name, "packet", packet.size_bytes, found, matched=packet.match)

@@ -1,13 +1,12 @@
 """Loads element sets from text or a file. A bad record is named, and the rest load."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from satcom.errors import InputError
 from satcom.orbit.elements.element_set import ElementSet
 from satcom.orbit.elements.records import Record, split_records
-from satcom.text import decode_text, read_bytes
+from satcom.text import decode_declared, read_bytes
 
 MAX_ELEMENTS_BYTES = 100_000_000
 _MAX_PROBLEMS = 10_000
@@ -26,16 +25,7 @@ def read_elements(path: Path | str) -> LoadedElements:
     for mark, kind in _ARCHIVE_MARKS.items():
         if data.startswith(mark):
             raise InputError(f"is {kind}; unpack it or save it as text", source=str(path))
-    return parse_elements(decode_text(data, source=str(path), fallback=_declared_encoding(data)), str(path))
-
-
-def _declared_encoding(data: bytes) -> str | None:
-    """The code page that an XML file names, if it names one that exists."""
-    declared = re.match(rb"""<\?xml[^>]{0,80}encoding=["'](?!utf)([\w-]{1,20})""", data, re.IGNORECASE)
-    try:
-        return declared[1].decode() if declared and b"<".decode(declared[1].decode()) == "<" else None
-    except (LookupError, UnicodeError):
-        return None
+    return parse_elements(decode_declared(data, str(path)), str(path))
 
 
 def parse_elements(text: str, source: str | None = None) -> LoadedElements:

@@ -16,7 +16,7 @@ from satcom.orbit.scheduling.problem import Candidate, Contact, Problem
 DEFAULT_TIME_LIMIT_S = 20.0
 # Up to this many jobs, a part is solved to the optimum rather than to the tolerance.
 _SMALL = 12
-_MEDIUM_WITH_GOALS = 300
+_MEDIUM, _MEDIUM_WITH_GOALS = 40, 300
 _TOLERANCE = 0.001
 _PROVEN = 1e-9
 
@@ -86,7 +86,9 @@ def _methods(jobs: Sequence[Job], whole_passes: bool) -> list[tuple[Callable[[],
         return [(lambda: choose_parts, 1.0)]
     if len(jobs) <= _MEDIUM_WITH_GOALS and any(job.has_goal for job in jobs):
         return [(lambda: choose_parts, 0.7), (_large_solver, 1.0)]
-    return [(_large_solver, 1.0)]
+    # The search can stall a few percent short, which on a problem of this size the exact program makes up.
+    exact: list[tuple[Callable[[], Solver], float]] = [(lambda: choose_parts, 1.0)]
+    return [(_large_solver, 1.0), *(exact if len(jobs) <= _MEDIUM else [])]
 
 
 @cache

@@ -56,8 +56,9 @@ def test_a_real_pass_has_its_syncs_in_columns(shared_data):
     picture, _ = receive(*radio.load(shared_data / "recordings" / "8bit.wav"))
     assert len(picture) >= 28
     for half in np.array_split(picture, 2):
-        assert np.corrcoef(half[:, :39].mean(axis=0), SYNC_A)[0, 1] > 0.7
-        assert np.corrcoef(half[:, 1040:1079].mean(axis=0), SYNC_B)[0, 1] > 0.7
+        windows = np.lib.stride_tricks.sliding_window_view(half.mean(axis=0), len(SYNC_A))
+        best = [np.argmax([np.corrcoef(one, sync)[0, 1] for one in windows]) for sync in (SYNC_A, SYNC_B)]
+        assert best == [0, 1040]
 
 
 @pytest.mark.parametrize("seconds", [0.1, 1, 20])

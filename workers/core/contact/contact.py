@@ -9,7 +9,7 @@ from missions.models import Satellite
 from satcom.downlink import decode_frame
 from satcom.protocols.link_format import LinkFormat
 from satcom.times import to_datetime
-from telemetry.archive import SAME_FRAME, Heard, store_frames
+from telemetry.archive import SAME_FRAME_S, Heard, store_frames
 from workers.core.contact.arbiter import Arbiter, Span
 from workers.core.contact.clerk import Clerk
 from workers.core.contact.incp_conversation import IncpConversation
@@ -21,8 +21,10 @@ from workers.core.contact.watch import Watch
 
 
 class Contact:
-    def __init__(self, satellite: Satellite, now: float, entropy: Callable[[int], bytes]) -> None:
-        self._versions, self._entropy = Versions(satellite), entropy
+    def __init__(
+        self, satellite: Satellite, versions: Versions, now: float, entropy: Callable[[int], bytes]
+    ) -> None:
+        self._versions, self._entropy = versions, entropy
         mission = self._versions.at(now)
         link = LinkFormat.of(mission)
         self.arbiter = Arbiter(satellite, Timing.of(link), now)
@@ -33,9 +35,9 @@ class Contact:
         self._lookout, self._clerk = Lookout(self.line), Clerk(self.line)
         self._sighted: dict[bytes, Heard] = {}
 
-    def refresh(self, satellite: Satellite, now: float) -> None:
+    def refresh(self, satellite: Satellite, versions: Versions, now: float) -> None:
         """Follow a new definition, or new rules, without a restart."""
-        self._versions = Versions(satellite)
+        self._versions = versions
         line, mission = self.line, self._versions.at(now)
         line.satellite = self.arbiter.satellite = satellite
         self.arbiter.ended_contact = Queue.objects.values_list("ended_contact", flat=True).get(
@@ -49,20 +51,21 @@ class Contact:
 
     def take_frames(self, heard: Sequence[Heard], trusted: Sequence[Heard], now: float) -> None:
         """Everything is archived. Only what is `trusted` can confirm a command or fire a rule."""
-        new = store_frames(self.line.satellite, heard, to_datetime(now), self._versions)
-        decoded = {bytes(frame.data): found for frame, found in new}
+        new = store_frames(self.line.satellite, heard, to_datetime(now), self._versions).decoded
+        decoded = {one.frame.data: one.found for one in new}
         self.conversation.take_mode(
-            [(frame.time.timestamp(), found) for frame, found in new if not frame.repaired], now
+            [(one.frame.time_us / 1e6, one.found) for one in new if not one.frame.repaired], now
         )
-        window_s = SAME_FRAME.total_seconds()
-        self._sighted = {data: one for data, one in self._sighted.items() if one.time_s > now - 2 * window_s}
+        self._sighted = {
+            data: one for data, one in self._sighted.items() if one.time_s > now - 2 * SAME_FRAME_S
+        }
         sightings: list[Sighting] = []
         for one in trusted:
             twin = self._sighted.get(one.data)
             if (
                 twin
                 and (twin.station_id, twin.receiver) != (one.station_id, one.receiver)
-                and abs(twin.time_s - one.time_s) <= window_s
+                and abs(twin.time_s - one.time_s) <= SAME_FRAME_S
             ):
                 continue
             self._sighted[one.data] = one

@@ -19,7 +19,7 @@ Sighting = tuple[float, Decoded]
 class Lookout:
     def __init__(self, line: Line) -> None:
         self._line = line
-        self._limits = LimitWatch()
+        self._limits = LimitWatch(line.knowledge)
         self._matchers: list[Matcher] = []
 
     def refresh(self) -> None:

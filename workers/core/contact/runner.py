@@ -11,6 +11,7 @@ from django.db import InterfaceError, OperationalError, connection, transaction
 from redis import RedisError
 
 from stations import leadership
+from workers.core.contact.definition_loader import DefinitionLoader
 from workers.core.contact.exchange import Exchange
 from workers.core.contact.intake import Entry
 from workers.core.contact.service import ContactService
@@ -39,8 +40,11 @@ class Runner:
         self._complaint = ""
 
     def run(self, stopping: threading.Event) -> None:
+        self._definitions = DefinitionLoader(stopping)
         while not stopping.is_set():
             try:
+                if not self._definitions.started.wait(_RETRY_S):
+                    continue
                 if self._service is None and not self._take_over():
                     stopping.wait(_RETRY_S)
                     continue
@@ -71,6 +75,7 @@ class Runner:
     def _turn(self) -> None:
         service = self._service
         assert service is not None
+        service.use_definitions(self._definitions.through)
         stations = [watch.station for watch in service.watches.values()]
         if service.loaded and time.monotonic() >= self._admitted_s + _ADMIT_S:
             self._exchange.admit(stations)

@@ -5,10 +5,12 @@ import secrets
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
+from missions.definitions import Versions
 from missions.events import record_event
 from missions.models import EventKind, Satellite, Severity
 from missions.revision import changes_from_now
 from passes.models import Pass
+from satcom.downlink import MORSE
 from satcom.protocols import station_messages as wire
 from satcom.times import to_datetime
 from stations.models import Station
@@ -41,10 +43,16 @@ class ContactService:
         self._plans: dict[str, wire.Plan] = {}
         self._changed: Probe | None = None
         self._loaded_s = -math.inf
+        self._through: int | None = None
 
     @property
     def loaded(self) -> bool:
         return self._loaded_s > -math.inf
+
+    def use_definitions(self, through: int) -> None:
+        """Use none with a higher id, since those have not been read yet."""
+        if through != self._through:
+            self._through, self._changed = through, None
 
     def step(
         self, entries: Sequence[Entry], now: float, addresses: Mapping[str, set[str]] | None = None
@@ -86,9 +94,11 @@ class ContactService:
                     report.receiver,
                     report.uplink,
                     report.repaired,
+                    MORSE * report.morse,
+                    report.live,
                 )
                 heard[contact].append(one)
-                if watch.rank(now) and report.live and not (report.uplink or report.repaired):
+                if watch.rank(now) and report.live and not (report.uplink or report.repaired or report.morse):
                     trusted[contact].append(one)
         for contact, frames in heard.items():
             if contact is None:
@@ -147,9 +157,13 @@ class ContactService:
         }
 
     def _load_satellites(self, now: float) -> None:
-        satellites = Satellite.objects.filter(definitions__version=1)
+        ready = {} if self._through is None else {"definitions__pk__lte": self._through}
+        satellites = Satellite.objects.filter(definitions__version=1, **ready)
+        versions = {one.pk: Versions(one, self._through) for one in satellites}
         known = {contact.line.satellite.pk: contact for contact in self.contacts.values()}
-        self.contacts = {s.slug: known.get(s.pk) or Contact(s, now, self._entropy) for s in satellites}
+        self.contacts = {
+            s.slug: known.get(s.pk) or Contact(s, versions[s.pk], now, self._entropy) for s in satellites
+        }
         passes: dict[int, dict[str, list[Span]]] = defaultdict(lambda: defaultdict(list))
         near = Pass.objects.filter(
             booked=True, los__gt=to_datetime(now - _NEAR_S), aos__lt=to_datetime(now + _NEAR_S)
@@ -159,7 +173,7 @@ class ContactService:
                 (start.timestamp(), end.timestamp()) for start, end in one.contacts
             ]
         for satellite in satellites:
-            self.contacts[satellite.slug].refresh(satellite, now)
+            self.contacts[satellite.slug].refresh(satellite, versions[satellite.pk], now)
             self.contacts[satellite.slug].arbiter.passes = passes[satellite.pk]
         self._satellite_plans = [
             plans.satellite_plan(c.line.satellite, c.line.mission) for c in self.contacts.values()

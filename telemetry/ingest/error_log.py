@@ -4,24 +4,24 @@ from collections.abc import Sequence
 
 from missions.events import record_event
 from missions.models import EventKind, Satellite
-from satcom.downlink import Decoded, ErrorEntry
+from satcom.downlink import ErrorEntry
 from satcom.times import to_datetime
-from telemetry.models import Frame
+from telemetry.ingest.decoding import Deciphered
 
 
-def store_errors(satellite: Satellite, decoded: Sequence[tuple[Frame, Decoded]]) -> None:
-    for frame, found in decoded:
+def store_errors(satellite: Satellite, decoded: Sequence[Deciphered]) -> None:
+    for frame, found, _ in decoded:
         for entry in found.errors:
-            _store(satellite, frame, entry)
+            _store(satellite, frame.pk, entry)
 
 
-def _store(satellite: Satellite, frame: Frame, entry: ErrorEntry) -> None:
+def _store(satellite: Satellite, frame_id: int, entry: ErrorEntry) -> None:
     time = to_datetime(entry.time_s)
     fields = {
         "occurrences": entry.occurrences,
         "severity": entry.severity,
         "details": entry.details,
-        "frame": frame,
+        "frame_id": frame_id,
     }
     logged, new = satellite.logged_errors.get_or_create(name=entry.name, time=time, defaults=fields)
     if new:

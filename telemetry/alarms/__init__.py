@@ -1,0 +1,1 @@
+"""Alarms: raised on limits and silences, then acknowledged or shelved."""

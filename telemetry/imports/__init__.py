@@ -1,0 +1,1 @@
+"""Brings files of frames, packets, values or audio into the archive."""

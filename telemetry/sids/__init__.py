@@ -1,0 +1,1 @@
+"""Frames from radio amateurs, and ours to them."""

@@ -1,1 +1,0 @@
-"""Recordings that people upload to be decoded."""

@@ -1,1 +1,0 @@
-"""Decodes uploaded recordings."""
