@@ -1,12 +1,16 @@
 """The Core's three processes. The launcher starts each as `python -m groundseg.processes NAME`."""
 
+import gc
 import os
 import signal
 import socket
 import sys
 import threading
 
+from importlib import import_module
+
 import django
+from django.conf import settings
 
 
 def set_up_django() -> None:
@@ -26,6 +30,10 @@ def web(descriptor: str) -> None:
         ws_max_size=4096,
         timeout_graceful_shutdown=2,
     )
+    # With everything loaded and set aside, a full collection no longer costs a request a tenth of a second.
+    config.load()
+    import_module(settings.ROOT_URLCONF)
+    gc.freeze()
     uvicorn.Server(config).run([socket.socket(fileno=int(descriptor))])
 
 
@@ -35,6 +43,9 @@ def contact() -> None:
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
+    # A batch of samples is many tuples and no circles, which the collector would search again and again.
+    gc.freeze()
+    gc.set_threshold(100_000)
     Runner().run(stopping)
 
 

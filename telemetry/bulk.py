@@ -27,14 +27,20 @@ def select(sql: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
         return list(cursor.fetchall())
 
 
-def insert(table: str, columns: Sequence[str], rows: Rows) -> None:
-    """Values are numbers, text, booleans or None."""
+def insert(table: str, columns: Sequence[str], rows: Sequence[tuple[Any, ...]], text: Sequence[str]) -> None:
+    """Values are numbers, booleans or None, except in the columns that `text` names."""
     if not (is_postgresql() and len(rows) >= _COPY_FROM_ROWS):
         upsert(table, columns, rows, "")
         return
-    lines = "\n".join(["\t".join([_COPY_TEXT[type(value)](value) for value in row]) for row in rows])
+    for at in map(columns.index, text):
+        rows = [row if row[at] is None else (*row[:at], _escaped(row[at]), *row[at + 1 :]) for row in rows]
+    lines = io.StringIO("\n".join(map("\t".join(["%s"] * len(columns)).__mod__, rows)))
     with connection.cursor() as cursor:
-        cursor.copy_expert(f"COPY {table} ({_quoted(columns)}) FROM STDIN", io.StringIO(lines), size=1 << 20)
+        cursor.copy_expert(f"COPY {table} ({_quoted(columns)}) FROM STDIN (NULL 'None')", lines, size=1 << 20)
+
+
+def _escaped(text: str) -> str:
+    return "\\116one" if text == "None" else text.translate(_ESCAPES)
 
 
 def upsert(table: str, columns: Sequence[str], rows: Rows, on_conflict: str) -> None:
@@ -79,12 +85,3 @@ def next_ids(table: str, count: int) -> Sequence[int]:
 
 def _quoted(columns: Sequence[str]) -> str:
     return ", ".join(map(connection.ops.quote_name, columns))
-
-
-_COPY_TEXT: dict[type, Any] = {
-    int: str,
-    float: repr,
-    bool: str,
-    str: lambda text: text.translate(_ESCAPES),
-    type(None): lambda _: "\\N",
-}

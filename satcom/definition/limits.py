@@ -36,6 +36,12 @@ class Limits:
         """The variables that the cases read."""
         return frozenset().union(*(condition.names for condition, _ in self.cases))
 
+    @cached_property
+    def in_order(self) -> tuple[float, float]:
+        """The numbers that break no limit."""
+        lows, highs = ([end for end in ends if end is not None] for ends in zip(self.warning, self.critical, strict=True))
+        return max(lows, default=-math.inf), min(highs, default=math.inf)
+
     def in_force(self, values: Mapping[str, Any]) -> "Limits":
         """A case that cannot be worked out, for want of a value, does not hold."""
         for condition, limits in self.cases:
@@ -47,7 +53,7 @@ class Limits:
         return self
 
     def status(self, value: Any, previous: str = "ok") -> Status:
-        if isinstance(value, str | bool):
+        if type(value) in (str, bool):
             return (
                 "critical"
                 if value in self.critical_states

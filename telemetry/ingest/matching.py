@@ -99,12 +99,12 @@ class Matcher:
                     frame.record_of,
                 )
             )
-        bulk.insert(Frame._meta.db_table, _FRAME, rows)
+        bulk.insert(Frame._meta.db_table, _FRAME, rows, ("data", "packet", "record_of"))
         receptions = [
             (frame.pk, one.station_id, source and source.pk, one.receiver, stamp[time_us], one.repaired)
             for frame, one, source, time_us in self.receptions
         ]
-        bulk.insert(Reception._meta.db_table, _RECEPTION, receptions)
+        bulk.insert(Reception._meta.db_table, _RECEPTION, receptions, ("receiver",))
         if self._confirmed:
             Frame.objects.filter(pk__in=self._confirmed).update(repaired=False)
         self._sources.save()

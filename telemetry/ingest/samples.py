@@ -60,7 +60,7 @@ def store_samples(
     columns = _drop_known(batch.gather())
     for column in columns:
         _take_latest(column)
-    bulk.insert(Sample._meta.db_table, COLUMNS, [row[:VALUE] for column in columns for row in column.rows])
+    bulk.insert(Sample._meta.db_table, COLUMNS, [row[:VALUE] for column in columns for row in column.rows], ("detail",))
     rollups.add([(one.series, [(row[TIME], row[NUMBER]) for row in one.rows]) for one in columns])
     changes = ", ".join(f'"{name}" = excluded."{name}"' for name in _KEPT)
     kept = [[getattr(one.series, name) for name in (*_IDENTITY, *_KEPT)] for one in columns]
@@ -164,7 +164,7 @@ class _Batch:
             if limits and limits.cases:
                 limits = limits.in_force(context.at(limits.names, time_us))
             number, stored_raw, detail = pack(variable, raw, value)
-            plain = limits is None and detail is None
+            plain = detail is None and (limits is None or limits.in_order[0] <= value <= limits.in_order[1])
             status = 0 if plain else STATUS_CODES[judge(limits, value)]
             utc_us = time_us + error_us if correction_us == 0 else time_us
             column.rows.append(
