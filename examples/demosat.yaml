@@ -11,6 +11,10 @@ transmitters:
     mode: fsk
     baud: 9600
     framing: ax25-g3ruh
+  vhf:
+    description: A Morse beacon.
+    downlink_hz: 145_900_000
+    mode: cw
 
 link:
   protocol: incp
@@ -283,6 +287,12 @@ subsystems:
         id: 2
         type: u32
         emulate: frames_received
+      morse_charge:
+        type: u8
+        unit: "%"
+        retrieved: false
+        description: The state of charge, as the Morse beacon gives it.
+        emulate: 100 * charge
 
   payload:
     title: Payload
@@ -333,6 +343,13 @@ packets:
   log_record:
     time: obc.log_time
     fields: [obc.log_time, obc.free_memory, obc.temperature]
+
+morse:
+  beacon:
+    description: The battery's state of charge, in percent.
+    template: "DEMO1 C###"
+    interval_s: 30
+    fields: [com.morse_charge]
 
 emulate:
   state: {heater: "off", housekeeping: true, detumbling: true, boom: stowed}

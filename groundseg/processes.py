@@ -6,7 +6,6 @@ import signal
 import socket
 import sys
 import threading
-
 from importlib import import_module
 
 import django

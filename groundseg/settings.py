@@ -131,6 +131,10 @@ vars().update(env.email_url("GROUNDSEG_EMAIL_URL", default="smtp://localhost:25"
 DEFAULT_FROM_EMAIL = env.str("GROUNDSEG_EMAIL_FROM", default="groundseg@localhost")
 EMAIL_TIMEOUT = 10
 
+# The address of these pages as stations reach it, if not the one that their administrator uses.
+PUBLIC_URL = env.str("GROUNDSEG_URL", default="").rstrip("/")
+STATION_QUOTA_GB = env.float("GROUNDSEG_STATION_QUOTA_GB", default=50)
+
 CELESTRAK_URL = env.str("GROUNDSEG_CELESTRAK_URL", default="https://celestrak.org")
 SPACETRACK_URL = env.str("GROUNDSEG_SPACETRACK_URL", default="https://www.space-track.org")
 SPACETRACK_USER = env.str("GROUNDSEG_SPACETRACK_USER", default="")

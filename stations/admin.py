@@ -41,7 +41,8 @@ class StationAdmin(admin.ModelAdmin[Station]):
             self.message_user(request, "Choose one station.", messages.ERROR)
             return None
         response = HttpResponse(
-            issue_config(stations[0], request.user.get_username()), content_type="application/yaml"
+            issue_config(stations[0], request.user.get_username(), request.build_absolute_uri("/")),
+            content_type="application/yaml",
         )
         response["Content-Disposition"] = content_disposition_header(True, f"{stations[0].slug}.yaml") or ""
         return response

@@ -20,7 +20,7 @@ USER_PREFIX = "st_"
 
 _CONFIG_HEADER = "# This file holds the station's password. Keep it readable by the station's user alone.\n"
 _CONFIG_DEVICES = """
-# A KISS modem over TCP, such as Dire Wolf or `groundseg emulate`:
+# A KISS modem over TCP, such as Dire Wolf or `groundseg emulate`. examples/station.yaml has other devices.
 modems:
   tnc:
     kiss_tcp: {host: 127.0.0.1, port: 8001}
@@ -41,18 +41,23 @@ def issue_credential(station: Station) -> str:
     return f"{broker.scheme}://{USER_PREFIX}{station.slug}:{password}@{broker.netloc.rpartition('@')[2]}/0"
 
 
+def find_station(slug: str, password: str) -> Station | None:
+    digest = hashlib.sha256(password.encode()).hexdigest()
+    return Station.objects.filter(slug=slug, enabled=True, password_digest=digest).first()
+
+
 def revoke_credential(station: Station, by: str) -> None:
     station.password_digest = ""
     station.save(update_fields=["password_digest"])
     audit(by, None, "revoke credential", station.slug, timezone.now())
 
 
-def issue_config(station: Station, by: str = "") -> str:
-    """A configuration file with a new credential."""
+def issue_config(station: Station, by: str = "", core_url: str = "") -> str:
+    """A configuration file with a new credential. `core_url` is where its recordings go."""
     audit(by, None, "issue credential", station.slug, timezone.now())
-    return (
-        _CONFIG_HEADER + yaml.safe_dump({"broker": issue_credential(station)}, width=1000) + _CONFIG_DEVICES
-    )
+    addresses = {"broker": issue_credential(station), "core": settings.PUBLIC_URL or core_url.rstrip("/")}
+    known = {key: address for key, address in addresses.items() if address}
+    return _CONFIG_HEADER + yaml.safe_dump(known, width=1000) + _CONFIG_DEVICES
 
 
 def sync_users(broker: Redis, stations: Iterable[Station]) -> None:
@@ -78,7 +83,7 @@ def _rules(station: Station) -> list[str]:
     prefix = key_prefix(station.slug)
     return [
         *("reset", "on", f"#{station.password_digest}", "resetchannels", "-@all"),
-        *("+ping", "+hello", "+multi", "+exec"),
+        *("+ping", "+time", "+hello", "+multi", "+exec"),
         f"(~{prefix}{TASK_QUEUE}* +brpop +llen +lpush +rpush)",
         f"(~{prefix}_kombu.binding* +sadd)",
         f"(%W~{stream_key(station.slug)} +xadd)",

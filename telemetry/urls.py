@@ -1,6 +1,6 @@
-from django.urls import path
+from django.urls import path, re_path
 
-from telemetry.api import alarms, amateurs, frames, jobs, onboard, recordings, samples
+from telemetry.api import alarms, amateurs, frames, jobs, onboard, recordings, samples, station_files
 
 api_patterns = [
     path("satellites/<slug:slug>/latest/", samples.LatestList.as_view()),
@@ -25,5 +25,7 @@ api_patterns = [
     path("sources/<int:pk>/strike/", amateurs.Strike.as_view()),
     path("satellites/<slug:slug>/forwarders/", amateurs.ForwarderList.as_view()),
     path("satellites/<slug:slug>/forwarders/<int:pk>/", amateurs.ForwarderDetail.as_view()),
+    path("station-files/", station_files.StationFiles.as_view()),
+    re_path(r"^station-files/(?P<digest>[0-9a-f]{64})/$", station_files.StationFile.as_view()),
     path("sids/", amateurs.Sids.as_view()),
 ]

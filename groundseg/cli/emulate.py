@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from groundseg.emulation.audio_port import parse_audio
 from groundseg.emulation.options import DEFAULT_PORT, Options, parse_station
 from groundseg.emulation.process import run
 
@@ -45,6 +46,10 @@ def command(
     station: Annotated[
         list[str] | None, _option("NAME:PORT[:LAT,LON[,ALT_M]]", "A station's KISS port. Repeatable.")
     ] = None,
+    audio: Annotated[
+        list[str] | None,
+        _option("STATION:TRANSMITTER:PORT", "Stream what a station hears, as s16 audio. Repeatable."),
+    ] = None,
     elements: Annotated[Path | None, _option("FILE", "The orbit. Read again when it changes.")] = None,
     log: Annotated[Path | None, _option("FILE", "Append a JSON line for all that is executed.")] = None,
     state: Annotated[Path | None, _option("FILE", "Keep the satellite's persistent memory here.")] = None,
@@ -72,6 +77,7 @@ def command(
             pty=pty is not None,
             pty_link=Path(pty) if pty else None,
             stations=[parse_station(text) for text in station or ()],
+            audio=[parse_audio(text) for text in audio or ()],
             elements=elements,
             log=log,
             state=state,

@@ -15,6 +15,7 @@ SUBCOMMANDS = {
     "track": "Plan a rotator's path through a pass.",
     "link-budget": "Work out a link's margin.",
     "decode": "Demodulate a recording into frames.",
+    "raw-log": "Convert a Pratham raw log to gain and phase.",
     "parse": "Decode packets into values with a mission definition.",
     "check": "Check a mission definition.",
     "convert": "Make a mission definition from XTCE, or transmitters from SatNOGS DB.",

@@ -37,10 +37,12 @@ class Director:
 
     def start(self) -> None:
         core, now = self._core, time.time()
-        control_port, *ports = free_ports(1 + len(sky.STATIONS))
+        control_port, *ports = free_ports(1 + len(sky.STATIONS) + len(mission.RECEIVERS))
         self._control_port = control_port
+        self._audio_ports = {name: ports.pop() for name in mission.RECEIVERS}
         configs = [
-            mission.demo_station(core.data, one, port) for one, port in zip(sky.STATIONS, ports, strict=True)
+            mission.demo_station(core.data, one, port, self._audio_ports, core.url)
+            for one, port in zip(sky.STATIONS, ports, strict=True)
         ]
         with broker.connect(text=True) as client:
             sync_users(client, Station.objects.all())
@@ -83,6 +85,10 @@ class Director:
         stations = [
             f"--station={one.slug}:{port}:{one.site.latitude_deg},{one.site.longitude_deg},{one.site.altitude_m}"
             for one, port in zip(sky.STATIONS, ports, strict=True)
+        ]
+        listeners = [one.slug for one in sky.STATIONS if one.demodulates]
+        stations += [
+            f"--audio={slug}:{name}:{port}" for slug in listeners for name, port in self._audio_ports.items()
         ]
         files = {
             "key-file": mission.KEY_FILE,

@@ -13,13 +13,15 @@ class DemoStation:
     profile: str
     callsign: str
     site: Site
+    # Instead of a TNC, it has receivers on the emulator's audio.
+    demodulates: bool = False
 
 
 STATIONS = (
     DemoStation("lisbon", "main", "DEMO2-1", Site(38.737, -9.303, 150)),
     DemoStation("granada", "trusted", "DEMO2-2", Site(37.179, -3.609, 690)),
     DemoStation("barcelona", "trusted", "DEMO2-3", Site(41.389, 2.112, 100)),
-    DemoStation("paris", "telemetry", "DEMO2-4", Site(48.846, 2.356, 50)),
+    DemoStation("paris", "telemetry", "DEMO2-4", Site(48.846, 2.356, 50), demodulates=True),
     DemoStation("tartu", "trusted", "DEMO2-5", Site(58.366, 26.691, 60)),
 )
 

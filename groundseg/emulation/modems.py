@@ -53,8 +53,14 @@ class TcpModem:
             lambda: _Client(self._clients, self._uplink()), sock=self._listener
         )
 
+    @property
+    def has_clients(self) -> bool:
+        return bool(self._clients)
+
     def deliver(self, frame: bytes) -> None:
-        data = kiss.encode(frame)
+        self.write(kiss.encode(frame))
+
+    def write(self, data: bytes) -> None:
         for client in self._clients:
             # A client that does not read misses whole frames, and holds up nobody.
             if not client.is_closing() and client.get_write_buffer_size() < MAX_UNREAD_BYTES:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from groundseg.emulation.audio_port import AudioOption
 from satcom.emulator.sight import SATELLITE
 from satcom.errors import InputError
 from satcom.orbit import Site, parse_site
@@ -29,6 +30,7 @@ class Options:
     pty: bool
     pty_link: Path | None
     stations: list[Station]
+    audio: list[AudioOption]
     elements: Path | None
     log: Path | None
     state: Path | None

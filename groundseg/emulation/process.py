@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing, suppress
 from functools import partial
 
 from groundseg.emulation.assembly import assemble
+from groundseg.emulation.audio_port import STEP_S, AudioPort
 from groundseg.emulation.control import ControlPort, read_terminal
 from groundseg.emulation.files import Capture
 from groundseg.emulation.modems import PtyModem, TcpModem, Uplink
@@ -16,7 +17,7 @@ from groundseg.emulation.options import Options
 from groundseg.emulation.orbit_file import OrbitFile
 from satcom.definition import load_definition
 from satcom.emulator.injection import Injector
-from satcom.emulator.sight import LineOfSight
+from satcom.emulator.sight import SATELLITE, LineOfSight
 
 # A station's name has no colon, so these are nobody's.
 _PORT, _PTY = ":port", ":pty"
@@ -47,6 +48,7 @@ class Emulator:
         self._flight = assemble(options, mission, elements, self._sight, self._clock())
         self._injector = Injector(self._flight)
         self._modems: dict[str, TcpModem | PtyModem] = {}
+        self._audio: list[AudioPort] = []
         self._capture: Capture | None = None
         self._wake = asyncio.Event()
         self._stopped = False
@@ -63,7 +65,9 @@ class Emulator:
                 self._wake.clear()
                 self._follow_orbit(self._run())
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(min(self._flight.deadline - self._clock(), _ORBIT_POLL_S)):
+                    async with asyncio.timeout(
+                        min(self._flight.deadline - self._clock(), STEP_S if self._audio else _ORBIT_POLL_S)
+                    ):
                         await self._wake.wait()
         if self._failure:
             raise self._failure
@@ -82,12 +86,23 @@ class Emulator:
             control = stack.enter_context(closing(ControlPort(options.control_port, self._inject)))
         if options.pcap:
             self._capture = stack.enter_context(closing(Capture(options.pcap)))
-        for server in (*self._modems.values(), *([control] if control else [])):
+        for wish in options.audio:
+            self._flight.channel.attach(wish.station)
+            self._audio.append(AudioPort(wish, self._flight, options.host, self._clock()))
+            stack.callback(self._audio[-1].server.close)
+        for server in (
+            *self._modems.values(),
+            *(one.server for one in self._audio),
+            *([control] if control else []),
+        ):
             await server.start()
         return {
             "host": options.host,
             "port": ports.pop(_PORT, None),
             "stations": ports,
+            "audio": [
+                {"port": one.server.port, "sample_rate_hz": one.speaker.sample_rate_hz} for one in self._audio
+            ],
             "pty": str(pty.link or pty.device) if pty else None,
             "control_port": control.port if control else None,
         }
@@ -123,6 +138,11 @@ class Emulator:
         for delivery in heard:
             if modem := self._modems.get(delivery.node):
                 modem.deliver(delivery.frame)
+        for port in self._audio:
+            for delivery in heard:
+                if (delivery.node, delivery.sender) == (port.station, SATELLITE):
+                    port.deliver(delivery.frame)
+            port.advance(now)
         return now
 
     def _follow_orbit(self, now: float) -> None:

@@ -39,7 +39,9 @@ class Limits:
     @cached_property
     def in_order(self) -> tuple[float, float]:
         """The numbers that break no limit."""
-        lows, highs = ([end for end in ends if end is not None] for ends in zip(self.warning, self.critical, strict=True))
+        lows, highs = (
+            [end for end in ends if end is not None] for ends in zip(self.warning, self.critical, strict=True)
+        )
         return max(lows, default=-math.inf), min(highs, default=math.inf)
 
     def in_force(self, values: Mapping[str, Any]) -> "Limits":

@@ -66,18 +66,18 @@ class Waterfall:
         low = -high if self._iq else 0
         title = "kHz from the centre" if self._iq else "kHz"
         draw.text((_LEFT + _COLUMNS / 2, 12), title, "black", font, "mm")
-        for tick in _ticks(low, high):
+        for tick in ticks(low, high):
             x = _LEFT + (tick - low) / (high - low) * _COLUMNS
             draw.line((x, _TOP - 5, x, _TOP - 1), "black")
             draw.text((x, _TOP - 7), f"{tick:g}", "black", font, "ms")
-        for tick in _ticks(0, duration_s):
+        for tick in ticks(0, duration_s):
             y = _TOP + tick / duration_s * height
             draw.line((_LEFT - 5, y, _LEFT - 1, y), "black")
             draw.text((_LEFT - 8, y), f"{tick:g} s", "black", font, "rm")
 
 
-def _ticks(low: float, high: float) -> list[float]:
-    rough = (high - low) / 12
+def ticks(low: float, high: float, most: int = 12) -> list[float]:
+    rough = (high - low) / most
     decade = 10 ** math.floor(math.log10(rough))
     step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= rough)
     return [step * index for index in range(math.ceil(low / step), math.floor(high / step) + 1)]

@@ -178,6 +178,8 @@ class Pointing(Model):
     satellite: Name
     azimuth_deg: float
     elevation_deg: float
+    range_km: float = 0
+    range_rate_km_s: float = 0
 
 
 class Heartbeat(Model):
@@ -199,6 +201,11 @@ class Heartbeat(Model):
     batches: tuple[Count, ...] = ()
     pointing: Pointing | None = None
     faults: dict[Name, Text] = {}
+    readings: Annotated[
+        dict[Name, Annotated[dict[Name, float], Field(max_length=20)]], Field(max_length=50)
+    ] = {}
+    """By device: where the rotator points and how far off, frequencies, signal levels."""
+    disk_free_mb: float | None = None
 
 
 class FrameReport(Model):

@@ -9,12 +9,12 @@ from rest_framework.response import Response
 
 from missions.api.fields import CleanedModelSerializer, SiteField
 from missions.api.permissions import AnyoneReadsSiteAdministratorWrites, IsAnyOperator
-from missions.roles import is_site_administrator
+from missions.roles import is_site_administrator, operates_any
 from stations.credentials import issue_config, revoke_credential
 from stations.models import Station
 from stations.restarting import restart_station
 
-_FOR_ADMINISTRATORS = ("network", "status")
+_NOT_PUBLIC = ("network", "status", "camera_url")
 _PLACE = ("latitude_deg", "longitude_deg")
 
 
@@ -27,7 +27,7 @@ class StationSerializer(CleanedModelSerializer[Station]):
         fields = [
             *("slug", "name", "callsign", "profile", "online", "last_seen_at", "enabled"),
             *("latitude_deg", "longitude_deg", "altitude_m", "site", "min_elevation_deg", "horizon"),
-            *("turnaround_s", *_FOR_ADMINISTRATORS),
+            *("turnaround_s", *_NOT_PUBLIC),
         ]
         extra_kwargs = {name: {"required": False} for name in _PLACE}
 
@@ -44,9 +44,11 @@ class StationSerializer(CleanedModelSerializer[Station]):
 
     def to_representation(self, instance: Station) -> dict[str, Any]:
         shown = super().to_representation(instance)
-        if not is_site_administrator(self.context["request"].user):
-            shown |= {"network": "", "status": {}}
-        return shown
+        user = self.context["request"].user
+        if "operates" not in self.context:
+            self.context["operates"] = operates_any(user)
+        shown |= {} if self.context["operates"] else {"status": {}, "camera_url": ""}
+        return shown if is_site_administrator(user) else shown | {"network": ""}
 
 
 class StationView(GenericAPIView[Station]):
@@ -70,7 +72,7 @@ class StationCredential(StationView):
     )
     def post(self, request: Request, slug: str) -> Response:
         """Replace the station's password and return its configuration file, this once."""
-        config = issue_config(self.get_object(), request.user.get_username())
+        config = issue_config(self.get_object(), request.user.get_username(), request.build_absolute_uri("/"))
         return Response({"config": config}, status.HTTP_201_CREATED)
 
     @extend_schema(responses={204: None})

@@ -38,6 +38,7 @@ class Migration(migrations.Migration):
                 ('turnaround_s', models.FloatField(default=60, help_text='What the rotator needs between two contacts.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(3600)])),
                 ('profile', models.CharField(choices=[('telemetry', 'Telemetry'), ('trusted', 'Trusted'), ('main', 'Main')], default='telemetry', max_length=16)),
                 ('network', models.CharField(blank=True, help_text='From outside this address and mask, the station has the telemetry profile only.', max_length=64, validators=[stations.models.station.validate_network])),
+                ('camera_url', models.URLField(blank=True, help_text='A page that shows the antenna.', max_length=500, verbose_name='camera')),
                 ('enabled', models.BooleanField(default=True)),
                 ('password_digest', models.CharField(blank=True, editable=False, max_length=64)),
                 ('restarts', models.PositiveIntegerField(default=0, editable=False)),
@@ -113,6 +114,20 @@ class Migration(migrations.Migration):
             ],
             options={
                 'constraints': [models.UniqueConstraint(fields=('station', 'spool'), name='one_position_per_spool')],
+            },
+        ),
+        migrations.CreateModel(
+            name='Trouble',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.CharField(max_length=100)),
+                ('text', models.TextField()),
+                ('since', models.DateTimeField()),
+                ('told', models.BooleanField(default=False)),
+                ('station', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='troubles', to='stations.station')),
+            ],
+            options={
+                'constraints': [models.UniqueConstraint(fields=('station', 'key'), name='one_trouble_per_key')],
             },
         ),
     ]

@@ -7,6 +7,7 @@ from stations.models.station import (
     ServiceLease,
     SpoolPosition,
     Station,
+    Trouble,
 )
 
 __all__ = [
@@ -19,4 +20,5 @@ __all__ = [
     "ServiceLease",
     "SpoolPosition",
     "Station",
+    "Trouble",
 ]

@@ -63,6 +63,9 @@ class Station(models.Model):
         validators=[validate_network],
         help_text="From outside this address and mask, the station has the telemetry profile only.",
     )
+    camera_url = models.URLField(
+        "camera", max_length=500, blank=True, help_text="A page that shows the antenna."
+    )
     enabled = models.BooleanField(default=True)
     password_digest = models.CharField(max_length=64, blank=True, editable=False)
     restarts = models.PositiveIntegerField(default=0, editable=False)
@@ -92,6 +95,22 @@ class Station(models.Model):
             raise ValidationError(
                 {"horizon": "Write pairs of degrees, such as [[0, 5], [180, 12]]."}
             ) from None
+
+
+class Trouble(models.Model):
+    """Something that is wrong with a station now."""
+
+    station = models.ForeignKey(Station, models.CASCADE, related_name="troubles")
+    key = models.CharField(max_length=100)
+    text = models.TextField()
+    since = models.DateTimeField()
+    told = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["station", "key"], name="one_trouble_per_key")]
+
+    def __str__(self) -> str:
+        return self.text
 
 
 class LinkState(models.TextChoices):

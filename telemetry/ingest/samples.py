@@ -60,7 +60,12 @@ def store_samples(
     columns = _drop_known(batch.gather())
     for column in columns:
         _take_latest(column)
-    bulk.insert(Sample._meta.db_table, COLUMNS, [row[:VALUE] for column in columns for row in column.rows], ("detail",))
+    bulk.insert(
+        Sample._meta.db_table,
+        COLUMNS,
+        [row[:VALUE] for column in columns for row in column.rows],
+        ("detail",),
+    )
     rollups.add([(one.series, [(row[TIME], row[NUMBER]) for row in one.rows]) for one in columns])
     changes = ", ".join(f'"{name}" = excluded."{name}"' for name in _KEPT)
     kept = [[getattr(one.series, name) for name in (*_IDENTITY, *_KEPT)] for one in columns]

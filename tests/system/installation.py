@@ -48,14 +48,14 @@ class Installation:
     def core_process(self, name):
         return next(child for child in self.processes["core"].children() if name in child.cmdline())
 
-    def add_station(self, slug, profile="main", modems=None, **fields):
+    def add_station(self, slug, profile="main", modems=None, devices=None, **fields):
         """Write the station's file, with a KISS modem on the emulator unless `modems` gives others."""
         place = {"latitude_deg": 38.7, "longitude_deg": -9.3, "callsign": f"GND-{len(self.modems) + 1}"}
         self.api.post("stations/", slug=slug, name=slug.title(), profile=profile, **place | fields)
         config = yaml.safe_load(self.api.post(f"stations/{slug}/credential/")["config"])
         self.modems[slug] = self._modem_ports.pop()
         config["modems"] = modems or {"tnc": {"kiss_tcp": {"port": self.modems[slug]}}}
-        (self.folder / f"{slug}.yaml").write_text(yaml.safe_dump(config))
+        (self.folder / f"{slug}.yaml").write_text(yaml.safe_dump(config | (devices or {})))
         return config
 
     def start_station(self, slug):

@@ -99,3 +99,19 @@ def test_wheel_runs_the_demo_outside_the_checkout_and_ctrl_c_leaves_nothing(tmp_
     assert status == 0
     assert len(children) >= 10
     assert [child for child in children if child.is_running()] == []
+
+
+def test_a_station_demodulates_the_emulators_audio_and_morse_and_rotators_follow(demo):
+    def packets():
+        return {
+            one["packet"]
+            for one in demo.api.get("satellites/demosat/frames/", station="paris", limit=1000)["results"]
+        }
+
+    wait_for(lambda: {"beacon", "morse.beacon"} <= packets(), "frames and Morse at Paris", 500)
+    latest = {one["variable"]: one["value"] for one in demo.api.all("satellites/demosat/latest/")}
+    assert abs(latest["com.morse_charge"] - latest["eps.charge"]) <= 3
+    wait_for(
+        lambda: demo.api.get("stations/lisbon/")["status"]["readings"]["rotator"].get("error_deg", 9) < 5,
+        "pointing",
+    )

@@ -3,45 +3,15 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
 from urllib.parse import urlsplit
 
 from satcom.definition.document import Document
-from satcom.definition.mission import Framing, Mode
-from satcom.definition.schema import Spec
 from satcom.definition.schema_errors import validate
-from satcom.definition.schema_values import AnyCase, Integer, Name, Number, Text, TimeText, Truth, within
 from satcom.text import read_text
+from workers.station.config_checks import check_spec
+from workers.station.specs import StationSpec
 
 _USER = re.compile(r"st_([A-Za-z0-9_-]+)")
-
-
-class Endpoint(Spec):
-    host: Text = "127.0.0.1"
-    port: Annotated[Integer, within(1, 65535)]
-
-
-class RecordingSpec(Spec):
-    path: Text
-    start: TimeText | None = None
-    realtime: Truth = False
-
-
-class ModemSpec(Spec):
-    kiss_tcp: Endpoint | None = None
-    recording: RecordingSpec | None = None
-    satellite: Text | None = None
-    transmit: Truth = True
-    mode: Annotated[Mode, AnyCase] | None = None
-    baud: Annotated[Number, within(1, 1_000_000)] | None = None
-    framing: Annotated[Framing, AnyCase] | None = None
-
-
-class StationSpec(Spec):
-    broker: Text
-    ca_certificate: Text | None = None
-    data_dir: Text | None = None
-    modems: dict[Name, ModemSpec]
 
 
 @dataclass(frozen=True)
@@ -74,19 +44,7 @@ def load_config(file: Path) -> Config:
     if not config.slug:
         cause = "must be as the Core gave it: redis://st_NAME:PASSWORD@HOST:PORT/0, or rediss:// for TLS"
         document.report(("broker",), cause)
-    if spec.ca_certificate and not config.path(spec.ca_certificate).is_file():
-        document.report(("ca_certificate",), f"there is no file {config.path(spec.ca_certificate)}")
-    for name, modem in spec.modems.items():
-        if (modem.kiss_tcp is None) == (modem.recording is None):
-            document.report(("modems", name), "takes one of kiss_tcp and recording")
-        if modem.satellite and not re.fullmatch(r"[A-Za-z0-9_-]{1,50}", modem.satellite):
-            document.report(("modems", name, "satellite"), "must be the satellite's slug, such as quetzal-1")
-        if modem.recording and not config.path(modem.recording.path).is_file():
-            document.report(
-                ("modems", name, "recording", "path"), f"there is no file {config.path(modem.recording.path)}"
-            )
-        if modem.recording and not modem.satellite:
-            document.report(("modems", name), "a recording needs the slug of its satellite, as satellite:")
+    check_spec(document, spec, config.path)
     if document.problems:
         raise document.failure()
     return config

@@ -42,6 +42,7 @@ class Hearing:
 class Output:
     transmit: list[bytes]
     entries: list[dict[str, str]]
+    satellite: str | None = None
 
 
 class Controller:
@@ -49,6 +50,8 @@ class Controller:
 
     def __init__(self, spool: Spool, boot: str) -> None:
         self.transmitter: str | None = None
+        self.readings: dict[str, dict[str, float]] = {}
+        self.disk_free_mb: float | None = None
         self.restarts = int(spool.recall("restarts") or 0)
         self.plan: wire.Plan | None = None
         self.tracking: Tracking | None = None
@@ -129,7 +132,7 @@ class Controller:
         entries = self._outbox.entries()
         if heartbeat := self._heartbeat(now):
             entries.append(self._outbox.heartbeat_entry(heartbeat))
-        return Output(frames, entries)
+        return Output(frames, entries, satellite)
 
     def _obey(self, order: wire.Order, beat_s: float, now: float) -> None:
         tenure = self._tenure
@@ -261,5 +264,7 @@ class Controller:
             heard_ago_s={slug: now.uptime_s - at for slug, at in self._heard.items()},
             batches=self._batches.held,
             pointing=pointing,
+            readings=self.readings,
+            disk_free_mb=self.disk_free_mb,
             faults=self._faults | ({"spool": outbox.fault} if outbox.fault else {}),
         )

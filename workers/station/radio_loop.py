@@ -2,18 +2,20 @@
 
 import queue
 import secrets
+import shutil
 import time
+from contextlib import suppress
 
-from workers.station.config import Config, ModemSpec
+from workers.station.config import Config
 from workers.station.controller import Controller, Hearing
-from workers.station.devices.device import Condition, Device
-from workers.station.devices.kiss_tcp import KissTcp
-from workers.station.devices.playback import Playback
+from workers.station.devices.device import Condition, Context, Modem
+from workers.station.equipment import build_devices
 from workers.station.moment import Moment
 from workers.station.spool import Spool
 from workers.station.stream import StreamWriter
 
 _PER_STEP = 1000
+_READ_S = 0.25
 
 
 def _now() -> Moment:
@@ -28,7 +30,9 @@ class RadioLoop:
         self._config = config
         self._controller = Controller(spool, boot=secrets.token_hex(8))
         self._stream = StreamWriter(config)
-        self._devices = [self._modem(name, spec) for name, spec in config.spec.modems.items()]
+        self._devices = build_devices(Context(config, self.inbox.put, lambda: self._controller.tracking))
+        self._modems = [device for device in self._devices if isinstance(device, Modem)]
+        self._read_s = 0.0
 
     def run(self) -> None:
         """Work until `stop`. What was heard by then is on disk when this returns."""
@@ -37,18 +41,20 @@ class RadioLoop:
         while self._step(self._collect()):
             pass
         for device in self._devices:
-            device.stop()
+            device.stopping.set()
+        for device in self._devices:
+            device.join()
         self._step([self.inbox.get() for _ in range(self.inbox.qsize())])
 
     def stop(self) -> None:
         self.inbox.put(None)
 
-    def _modem(self, name: str, spec: ModemSpec) -> Device:
-        if spec.recording:
-            path = self._config.path(spec.recording.path)
-            return Playback(name, spec, spec.recording, path, self.inbox.put, lambda: self._controller.plan)
-        assert spec.kiss_tcp is not None
-        return KissTcp(name, spec, spec.kiss_tcp, self.inbox.put)
+    def _take_readings(self) -> None:
+        if time.monotonic() >= self._read_s + _READ_S:
+            self._read_s = time.monotonic()
+            self._controller.readings = {device.name: device.readings for device in self._devices}
+            with suppress(OSError):
+                self._controller.disk_free_mb = round(shutil.disk_usage(self._config.data_dir).free / 1e6)
 
     def _collect(self) -> list[str | Hearing | Condition | None]:
         try:
@@ -66,11 +72,19 @@ class RadioLoop:
                 controller.hear(item, _now())
             elif isinstance(item, Condition):
                 controller.set_fault(item.device, item.fault, _now())
-        transmitter = next((device for device in self._devices if device.can_transmit), None)
-        controller.transmitter = transmitter.name if transmitter else None
+        able = [modem for modem in self._modems if modem.can_transmit]
+        controller.transmitter = able[0].name if able else None
+        self._take_readings()
         output = controller.step(_now())
-        if transmitter and output.transmit:
-            transmitter.transmit(output.transmit)
+        satellite = (
+            controller.tracking.satellites.get(output.satellite or "") if controller.tracking else None
+        )
+        if (
+            output.transmit
+            and satellite
+            and (modem := next((one for one in able if one.reaches(satellite)), None))
+        ):
+            modem.transmit(output.transmit, satellite)
         if output.entries:
             self._stream.put(output.entries)
         if controller.restarts > restarts:

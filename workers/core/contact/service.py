@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from missions.definitions import Versions
 from missions.events import record_event
+from missions.live import publish
 from missions.models import EventKind, Satellite, Severity
 from missions.revision import changes_from_now
 from passes.models import Pass
@@ -131,6 +132,11 @@ class ContactService:
             return
         watch.take_heartbeat(beat, now)
         self._desk.take_heartbeat(watch, beat)
+        if beat.pointing and (seen := self.contacts.get(beat.pointing.satellite)):
+            fields = beat.pointing.model_dump(exclude={"satellite"}) | {
+                "antenna": beat.readings.get("rotator") or None
+            }
+            publish(seen.line.satellite, "pointing", fields | {"station": watch.slug})
         if watch.slug not in self._plans:
             self._plans[watch.slug] = plans.station_plan(watch.station, self._satellite_plans, now)
         watch.offer_plan(

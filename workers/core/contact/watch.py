@@ -67,7 +67,9 @@ class Watch:
             self._announce(True, now)
         if now >= self._saved_s + _SAVE_S:
             self._saved_s, time = now, to_datetime(now)
-            status = beat.model_dump(mode="json", include={"can_transmit", "pointing", "faults"})
+            status = beat.model_dump(
+                mode="json", include={"can_transmit", "pointing", "faults", "readings", "disk_free_mb"}
+            )
             status |= {
                 "clock_offset_s": round(beat.time_s - now, 3),
                 "unconfirmed": beat.sent + 1 - beat.oldest,
