@@ -158,10 +158,10 @@ def _header(found: dict[str, str], channels: Sequence[str]) -> Header:
     )
     if rate is None or not (rate_hz := float(rate[1].replace(",", ".")) * (1000 if rate[2] else 1)):
         raise InputError("Sampling_rate must be a number of hertz")
-    place, points = (
-        re.split(r"[\s;]+|,(?!\d+(?:[\s;]|$))", found.get("location", "")),
-        found.get("data_points", ""),
-    )
+    place, points = re.split(r",?[\s;]+", found.get("location", "")), found.get("data_points", "")
+    if len(place) == 1:
+        # With no other separator, a comma cannot be a decimal comma.
+        place = place[0].split(",")
     return Header(
         found.get("station_id", ""),
         parse_site(";".join(filter(None, place))) if any(place) else None,

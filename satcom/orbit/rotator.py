@@ -20,7 +20,8 @@ from satcom.orbit.limits import check_range, check_window
 from satcom.orbit.sites import Site
 
 # Further off than this, time counts as lost. It leaves a little of 5° for the rotator's own lag.
-ON_TARGET_DEG = 4.5
+# Time spent beyond the first angle is lost. Staying within the second is only preferred.
+_LOST_DEG, _CLOSE_DEG = 4.9, 3.5
 _MAX_STEPS = 3000
 _GRID_DEG, _FINEST_GRID_DEG = 1.0, 0.05
 # These only settle ties: between equal paths, take the upright one, and then the stiller one.
@@ -117,7 +118,7 @@ def plan_path(
         if position:
             # A flip that the other axis has no time for is no use.
             reach_deg = rotator.elevation.rate_deg_s * (head_start_s + times_s - start_s)[:, None]
-            costs += np.abs(elevations - position[1]) > reach_deg + ON_TARGET_DEG
+            costs += np.abs(elevations - position[1]) > reach_deg + _CLOSE_DEG
         return np.asarray(costs)
 
     starts = position or (None, None)
@@ -137,8 +138,9 @@ def plan_path(
 
 
 def _cost(error_deg: Floats) -> Floats:
-    near = np.minimum(error_deg, ON_TARGET_DEG) / ON_TARGET_DEG
-    return np.asarray((error_deg > ON_TARGET_DEG) + 0.005 * near**2 + 0.005 * error_deg / 180 * near)
+    near = np.minimum(error_deg, _LOST_DEG) / _LOST_DEG
+    steps = (error_deg > _LOST_DEG) + 0.02 * (error_deg > _CLOSE_DEG)
+    return np.asarray(steps + 0.005 * near**2 + 0.005 * error_deg / 180 * near)
 
 
 def _cheapest(

@@ -21,24 +21,28 @@ ROTCTLD = ("-C", "min_az=0,max_az=450,max_el=180")
 RIGCTLD = ("-P", "RIG")
 
 
+_lines = {}
+
+
 def ask(port, command):
-    with socket.create_connection(("127.0.0.1", port), timeout=30) as connection:
-        connection.sendall(f"{command}\nq\n".encode())
-        return [word for word in b"".join(iter(lambda: connection.recv(4096), b"")).decode().split()]
+    """Uses one connection for as long as the daemon runs, since Hamlib 4.5 drops every client when one leaves."""
+    _lines[port].write(f"{command}\n")
+    _lines[port].flush()
+    return [_lines[port].readline().strip() for _ in range(2 if command in ("p", "m") else 1)]
 
 
 @contextmanager
 def hamlib(program, options, port=None):
     port = port or free_ports(1)[0]
 
-    def listening():
-        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-            return True
+    def connected():
+        with suppress(OSError):
+            return socket.create_connection(("127.0.0.1", port), timeout=30)
 
     with subprocess.Popen([program, "-m", "1", "-T", "127.0.0.1", "-t", str(port), *options]) as daemon:
         try:
-            wait_for(listening, program)
-            yield port
+            with wait_for(connected, program) as connection, connection.makefile("rw") as _lines[port]:
+                yield port
         finally:
             daemon.kill()
 

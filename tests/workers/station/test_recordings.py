@@ -75,6 +75,7 @@ def test_an_upload_goes_on_where_it_was_cut(sender, satellite, station, admin, m
         admin.get(f"/api/v1/recordings/{audio.pk}/").getvalue()
         == (store.finished()[0].path.parent / "pass.wav").read_bytes()
     )
+    monkeypatch.undo()
     admin.delete("/api/v1/stations/lisbon/credential/")
     with pytest.raises(OSError, match="401"):
         device.check()
