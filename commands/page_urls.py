@@ -2,7 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from commands import editing
 from commands.holding import set_contact_ended, set_held
-from commands.pages import automation, form, queue, records
+from commands.pages import automation, form, onboard, queue, records
 
 _of_the_queue = [
     path("", queue.QueuePage.as_view(), name="queue"),
@@ -19,6 +19,8 @@ _of_the_queue = [
     path("history/<int:pk>/approve/", queue.Change.as_view(change=editing.approve), name="approve-command"),
     path("history/<int:pk>/cancel/", queue.Change.as_view(change=editing.cancel), name="cancel-command"),
     path("history/<int:pk>/move/", queue.Move.as_view(), name="move-command"),
+    path("diagnostics/", onboard.DiagnosticsPage.as_view(), name="diagnostics"),
+    path("files/", onboard.FilesPage.as_view(), name="files"),
     path("reports/", records.ReportsPage.as_view(), name="reports"),
     path("reports/<int:pk>/", records.ReportsPage.as_view(), name="reports"),
     path("procedures/", automation.ProceduresPage.as_view(), name="procedures"),

@@ -2,7 +2,11 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.contrib.auth.admin import UserAdmin
+from django.contrib.auth.models import Group, User
+from django.core.paginator import Paginator
 from django.http import HttpRequest
+from django.utils.functional import cached_property
 
 from missions.definitions import add_version
 from missions.models import ApiToken, AuditEntry, Definition, Membership, Notification, Recipient, Satellite
@@ -10,8 +14,20 @@ from missions.tokens import fill_token
 from satcom.definition import DefinitionError, parse_definition
 
 
+class _CappedPaginator(Paginator[Any]):
+    """Counting a large table is slow, and nobody pages that far. A search reaches the rest."""
+
+    @cached_property
+    def count(self) -> int:
+        rows: Any = self.object_list
+        return int(rows[:10_000].count())
+
+
 class ReadOnly:
-    """For records that only the system writes."""
+    """For records that only the system writes. They may be many."""
+
+    paginator: Any = _CappedPaginator
+    show_full_result_count: Any = False
 
     def has_add_permission(self, request: HttpRequest, obj: object = None) -> bool:
         return False
@@ -67,6 +83,29 @@ class SatelliteAdmin(admin.ModelAdmin[Satellite]):
             add_version(obj, form.cleaned_data["definition"], author=request.user)
 
 
+class RolesInline(admin.TabularInline[Membership, User]):
+    model = Membership
+    extra = 0
+    verbose_name = "role"
+
+
+# Rights come from roles, so Django's groups and permissions would only mislead.
+admin.site.unregister([User, Group])
+admin.site.site_header = admin.site.site_title = "groundseg"
+
+
+@admin.register(User)
+class AccountAdmin(UserAdmin[User]):
+    inlines = [RolesInline]
+    list_display = ["username", "email", "is_active", "is_superuser", "last_login"]
+    list_filter = ["is_active", "is_superuser"]
+    fieldsets = [(None, {"fields": ["username", "password", "email", "is_active", "is_superuser"]})]
+
+    def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+        obj.is_staff = obj.is_superuser
+        super().save_model(request, obj, form, change)
+
+
 @admin.register(Definition)
 class DefinitionAdmin(ReadOnly, admin.ModelAdmin[Definition]):
     list_display = ["satellite", "version", "valid_from", "created_at", "author"]
@@ -82,8 +121,8 @@ class DefinitionAdmin(ReadOnly, admin.ModelAdmin[Definition]):
 
 @admin.register(ApiToken)
 class ApiTokenAdmin(admin.ModelAdmin[ApiToken]):
-    list_display = ["name", "user", "created_at", "expires_at"]
-    list_select_related = ["user"]
+    list_display = ["name", "user", "role", "satellite", "created_at", "expires_at"]
+    list_select_related = ["user", "satellite"]
     autocomplete_fields = ["user"]
 
     def save_model(self, request: HttpRequest, obj: ApiToken, form: Any, change: bool) -> None:
@@ -96,7 +135,6 @@ class ApiTokenAdmin(admin.ModelAdmin[ApiToken]):
 class AuditAdmin(ReadOnly, admin.ModelAdmin[AuditEntry]):
     list_display = ["time", "user", "satellite", "action", "target"]
     search_fields = ["user", "target"]
-    show_full_result_count = False
 
 
 @admin.register(Recipient)

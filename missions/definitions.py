@@ -16,7 +16,7 @@ from missions.audit import audit
 from missions.events import record_event
 from missions.models import Definition, EventKind, Satellite
 from missions.refusals import FieldError
-from satcom.definition import Mission, parse_definition, xtce
+from satcom.definition import Mission, parse_definition, satnogs, xtce
 from satcom.errors import InputError
 
 MAX_DEFINITION_CHARS = 20_000_000
@@ -125,6 +125,14 @@ def as_yaml(text: str) -> tuple[str, list[str]]:
         return text, []
     converted = xtce.convert(xtce.read_xtce(text))
     return converted.text, converted.unsupported
+
+
+def with_satnogs_transmitters(satellite: Satellite, text: str, listed: str) -> tuple[str, list[str]]:
+    """The definition with those transmitters of SatNOGS DB's JSON that it lacks, and notes on the rest."""
+    found = satnogs.read_transmitters(listed, satellite.norad_id)
+    known = {(one.downlink_hz, one.mode) for one in parse_definition(text).transmitters.values()}
+    new = {name: one for name, one in found.entries.items() if (one["downlink_hz"], one["mode"]) not in known}
+    return satnogs.with_transmitters(text, new) if new else text, found.notes
 
 
 def load_newer(through: int) -> int:

@@ -52,3 +52,11 @@ def countdown_text(left_s: float) -> str:
     minutes, seconds = divmod(max(0, math.ceil(left_s)), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes:02}:{seconds:02}"
+
+
+def elapsed_text(elapsed_s: float) -> str:
+    """Mission time."""
+    days, rest_s = divmod(int(abs(elapsed_s)), 86_400)
+    return (
+        f"T{'−' if elapsed_s < 0 else '+'}{days}d {rest_s // 3600:02}:{rest_s // 60 % 60:02}:{rest_s % 60:02}"
+    )

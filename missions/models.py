@@ -73,12 +73,27 @@ class ApiToken(models.Model):
     digest = models.CharField(max_length=64, unique=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
     expires_at = models.DateTimeField(null=True, blank=True)
+    role = models.CharField(
+        max_length=16, choices=Role, default=Role.ADMINISTRATOR, help_text="The most that it may act as."
+    )
+    satellite = models.ForeignKey(
+        Satellite,
+        models.CASCADE,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Empty: all of the user's.",
+    )
 
     class Meta:
         verbose_name = "API token"
 
     def __str__(self) -> str:
         return f"{self.user}: {self.name}"
+
+    @property
+    def is_limited(self) -> bool:
+        return self.role != Role.ADMINISTRATOR or self.satellite_id is not None
 
 
 class EventKind(models.TextChoices):

@@ -20,7 +20,7 @@ from django.utils import timezone
 
 from missions.live import ALL_SATELLITES, group_of
 from missions.models import Satellite
-from missions.roles import Visitor, role_of, visible_satellites
+from missions.roles import Visitor, role_of, visible_satellites, within
 from missions.tokens import find_token
 
 _RECHECK_S = 10
@@ -80,7 +80,7 @@ class SatelliteSocket(AsyncWebsocketConsumer):
         scheme, _, token = self._headers.get("authorization", "").partition(" ")
         if scheme.lower() == "token":
             found = find_token(token.strip())
-            return found.user if found else None
+            return within(found) if found else None
         # Read afresh each time, so that logging out closes the socket.
         key = self.scope["cookies"].get(settings.SESSION_COOKIE_NAME)
         session = import_module(settings.SESSION_ENGINE).SessionStore(key)

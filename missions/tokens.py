@@ -7,14 +7,29 @@ from datetime import datetime
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from missions.models import ApiToken
+from missions.audit import audit
+from missions.models import ApiToken, Role, Satellite
 
 
-def issue_token(user: User, name: str, expires_at: datetime | None = None) -> str:
-    row = ApiToken(user=user, name=name, expires_at=expires_at)
+def issue_token(
+    user: User,
+    name: str,
+    expires_at: datetime | None = None,
+    role: str = Role.ADMINISTRATOR,
+    satellite: Satellite | None = None,
+) -> str:
+    row = ApiToken(user=user, name=name, expires_at=expires_at, role=role, satellite=satellite)
     token = fill_token(row)
     row.save()
+    audit(
+        user.username, None, "issue token", row, row.created_at, role=role, only=satellite and satellite.slug
+    )
     return token
+
+
+def revoke_token(row: ApiToken) -> None:
+    audit(row.user.username, None, "revoke token", row, timezone.now())
+    row.delete()
 
 
 def fill_token(row: ApiToken) -> str:

@@ -10,7 +10,6 @@ class ElementsAdmin(ReadOnly, admin.ModelAdmin[Elements]):
     list_display = ["satellite", "epoch", "source", "created_at"]
     list_filter = ["satellite"]
     list_select_related = ["satellite"]
-    show_full_result_count = False
 
     def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
         return admin.ModelAdmin.has_delete_permission(self, request)

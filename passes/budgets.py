@@ -9,6 +9,7 @@ from satcom.errors import InputError
 from satcom.orbit.link import Case, Link, link_cases
 from stations.models import Equipment
 
+MAX_BUDGET_CHARS = 100_000
 _MODULATIONS = ("afsk", "fsk", "bpsk")
 
 

@@ -18,6 +18,7 @@ from satcom.orbit.link import Link, pass_budget
 from satcom.times import format_time
 
 Row = dict[str, Any]
+PREDICTIONS_A_MINUTE = 60
 _POINTS = 200
 
 

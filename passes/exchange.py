@@ -15,6 +15,7 @@ from satcom.orbit import scheduling
 from satcom.times import format_time, to_datetime
 from stations.models import Station
 
+MAX_LISTING_CHARS = 1_000_000
 MAX_LISTED_PASSES = 2000
 _SLACK = timedelta(minutes=1)
 

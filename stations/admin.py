@@ -2,11 +2,10 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
-from django.utils.http import content_disposition_header
+from django.http import HttpRequest
 
 from missions.admin import ReadOnly
-from stations.credentials import issue_config
+from stations.credentials import config_download
 from stations.models import Equipment, Maintenance, RejectedReport, Station
 
 
@@ -40,12 +39,7 @@ class StationAdmin(admin.ModelAdmin[Station]):
         if len(stations) != 1:
             self.message_user(request, "Choose one station.", messages.ERROR)
             return None
-        response = HttpResponse(
-            issue_config(stations[0], request.user.get_username(), request.build_absolute_uri("/")),
-            content_type="application/yaml",
-        )
-        response["Content-Disposition"] = content_disposition_header(True, f"{stations[0].slug}.yaml") or ""
-        return response
+        return config_download(request, stations[0])
 
 
 @admin.register(RejectedReport)

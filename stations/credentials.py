@@ -8,7 +8,9 @@ from urllib.parse import urlsplit
 
 import yaml
 from django.conf import settings
+from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
+from django.utils.http import content_disposition_header
 from redis import Redis
 
 from missions.audit import audit
@@ -58,6 +60,12 @@ def issue_config(station: Station, by: str = "", core_url: str = "") -> str:
     addresses = {"broker": issue_credential(station), "core": settings.PUBLIC_URL or core_url.rstrip("/")}
     known = {key: address for key, address in addresses.items() if address}
     return _CONFIG_HEADER + yaml.safe_dump(known, width=1000) + _CONFIG_DEVICES
+
+
+def config_download(request: HttpRequest, station: Station) -> HttpResponse:
+    config = issue_config(station, request.user.get_username(), request.build_absolute_uri("/"))
+    headers = {"Content-Disposition": content_disposition_header(True, f"{station.slug}.yaml")}
+    return HttpResponse(config, content_type="application/yaml", headers=headers)
 
 
 def sync_users(broker: Redis, stations: Iterable[Station]) -> None:

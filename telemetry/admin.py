@@ -15,11 +15,9 @@ class SourceAdmin(ReadOnly, admin.ModelAdmin[Source]):
     list_display = ["name", "satellite", "kind", "frames", "last_at", "struck"]
     list_select_related = ["satellite"]
     search_fields = ["name"]
-    show_full_result_count = False
 
 
 @admin.register(Job)
 class JobAdmin(ReadOnly, admin.ModelAdmin[Job]):
     list_display = ["__str__", "satellite", "state", "progress", "author", "created_at"]
     list_select_related = ["satellite"]
-    show_full_result_count = False

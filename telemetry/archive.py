@@ -7,6 +7,7 @@ from datetime import datetime
 from django.db import transaction
 
 from missions.definitions import Versions, lock
+from missions.live import publish
 from missions.models import Satellite
 from telemetry.alarms.limits import watch_limits
 from telemetry.ingest.decoding import Deciphered, decipher
@@ -45,6 +46,8 @@ def store_frames(
         columns = store_samples(satellite, decoded)
         watch_limits(satellite, columns, now)
         announce(satellite, columns, versions.at(now.timestamp()), now)
+        if matcher.receptions:
+            publish(satellite, "frames", {"new": len(matcher.frames), "receptions": len(matcher.receptions)})
     return Stored(
         len(matcher.frames), len(matcher.receptions), sum(len(one.rows) for one in columns), decoded
     )

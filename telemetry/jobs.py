@@ -4,17 +4,19 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, Q
 from django.utils import timezone
 
+from missions.audit import audit
 from missions.definitions import lock
 from missions.events import record_event
 from missions.live import publish
 from missions.models import EventKind, Severity
+from missions.refusals import Conflict
 from satcom.errors import InputError
 from telemetry.bulk import is_postgresql
 from telemetry.models import UNDER_WAY, Job, JobKind, JobState
@@ -84,6 +86,14 @@ def finish(job: Job, state: JobState, text: str) -> None:
         severity = Severity.WARNING if failed else Severity.INFO
         record_event(job.satellite, now, EventKind.MISSION, f"{job} {state}: {text}.", severity=severity)
         _announce(job, state)
+
+
+def cancel(job: Job, by: str, now: datetime) -> None:
+    if not Job.objects.filter(pk=job.pk, state__in=UNDER_WAY).update(state=JobState.CANCELLED, ended_at=now):
+        raise Conflict("the job has ended")
+    job.refresh_from_db()
+    audit(by, job.satellite, "cancel job", job, now)
+    _announce(job, JobState.CANCELLED)
 
 
 def _held(job: Job) -> Any:

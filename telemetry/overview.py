@@ -1,6 +1,6 @@
 """A span of a series in outline, from its rollups: reduced for a chart, or as a list of gaps."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from missions.models import Satellite
@@ -58,6 +58,20 @@ def reduced(
         }
         for time_us, count, total, low, high in sorted(slices.values())
     ]
+
+
+def last_numbers(series: Collection[Series], count: int) -> dict[int, list[float]]:
+    """By id, the last numbers of each series, oldest first, from one query."""
+    parts = (
+        f"SELECT * FROM (SELECT series_id, time_us, number FROM {_SAMPLES} WHERE series_id = {one.pk:d} "
+        f"ORDER BY time_us DESC LIMIT {count:d}) AS s{one.pk:d}"
+        for one in series
+    )
+    found: dict[int, list[float]] = {}
+    for pk, _, number in sorted(bulk.select(" UNION ALL ".join(parts))) if series else ():
+        if number is not None:
+            found.setdefault(pk, []).append(number)
+    return found
 
 
 def gaps(

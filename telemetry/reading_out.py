@@ -14,6 +14,7 @@ from satcom.protocols.link_format import LinkFormat
 from telemetry.ingest.decoding import decode_record
 from telemetry.models import Frame
 
+DECODINGS_A_MINUTE = 60
 MAX_PASTED_CHARACTERS = 20_000
 _MAX_FIELDS = 20_000
 Row = dict[str, Any]

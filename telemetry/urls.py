@@ -1,11 +1,23 @@
 from django.urls import path, re_path
 
-from telemetry.api import alarms, amateurs, frames, jobs, onboard, recordings, samples, station_files
+from telemetry.api import (
+    alarms,
+    amateurs,
+    dashboards,
+    frames,
+    jobs,
+    onboard,
+    recordings,
+    samples,
+    station_files,
+)
 
 api_patterns = [
     path("satellites/<slug:slug>/latest/", samples.LatestList.as_view()),
     path("satellites/<slug:slug>/samples/", samples.SampleList.as_view()),
     path("satellites/<slug:slug>/gaps/", samples.GapList.as_view()),
+    path("satellites/<slug:slug>/dashboards/", dashboards.DashboardList.as_view()),
+    path("satellites/<slug:slug>/dashboards/<int:pk>/", dashboards.DashboardDetail.as_view()),
     path("satellites/<slug:slug>/frames/", frames.FrameList.as_view()),
     path("satellites/<slug:slug>/frames/<int:pk>/", frames.FrameDetail.as_view()),
     path("satellites/<slug:slug>/errors/", onboard.ErrorList.as_view()),

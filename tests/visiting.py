@@ -1,5 +1,7 @@
 """What the tests of pages share."""
 
+from html import unescape
+
 from django.contrib.auth.models import User
 from django.db import connection
 from django.test import Client
@@ -13,6 +15,20 @@ from telemetry.ingest.decoding import ROW, write_row
 HOSTILE = "<img src=x onerror=alert(1)>"
 ESCAPED = "&lt;img src=x onerror=alert(1)&gt;"
 HTMX = {"HX-Request": "true"}
+# Below a satellite's address.
+PUBLIC_PAGES = [
+    *("", "live/", "alarms/", "passes/", "passes/past/"),
+    *(f"telemetry/{one}" for one in ("", "dashboards/", "frames/", "events/", "downloads/")),
+    *(f"listen/{one}" for one in ("", "how/", "decoder/", "send/", "contributors/")),
+]
+CREW_PAGES = [
+    *("commands/new/", "passes/planning/", "telemetry/archive/"),
+    *(
+        f"queue/{one}"
+        for one in ("", "history/", "diagnostics/", "files/", "reports/", "procedures/", "rules/")
+    ),
+]
+SETTINGS_PAGES = ["settings/", "settings/definition/", "settings/audit/"]
 
 
 def visitor(role=None, satellite=None, **options):
@@ -30,6 +46,13 @@ def html(client, url, **query):
     response = client.get(url, query)
     assert response.status_code == 200
     return response.text
+
+
+def do(client, url, task, /, **fields):
+    """Send a task's form, and give the page that follows."""
+    response = client.post(url, {"task": task, **fields}, follow=True)
+    assert response.status_code == 200
+    return unescape(response.text)
 
 
 def count_queries(client, url):

@@ -89,7 +89,7 @@ class _Editor(SatellitePage):
         instance = known or model(satellite=self.satellite)
         return self.form_class(*given, instance=instance, label_suffix="", use_required_attribute=False)
 
-    def post(self, request: HttpRequest, slug: str, **_: object) -> HttpResponse:
+    def post(self, request: HttpRequest, *_: Any, **__: Any) -> HttpResponse:
         if not reaches(self.role, Role.OPERATOR):
             raise PermissionDenied(f"This needs the role of operator for {self.satellite}.")
         form, shown = self.form(request.POST), {}
@@ -97,7 +97,7 @@ class _Editor(SatellitePage):
             with refusals_shown_on(form, "Nothing was saved"):
                 if not (shown := self.take(form)):
                     messages.success(request, f"Saved {form.instance}.")
-                    return redirect(self.url_name, slug)
+                    return redirect(self.url_name, self.satellite.slug)
         return self.render_to_response(self.get_context_data(form=form, **shown))
 
     def take(self, form: Any) -> Context:

@@ -58,7 +58,7 @@ class NewCommand(SatellitePage):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         return self._show(command_form(self, request.GET.get("name", "")))
 
-    def post(self, request: HttpRequest, slug: str) -> HttpResponse:
+    def post(self, request: HttpRequest, *_: Any, **__: Any) -> HttpResponse:
         context = command_form(self, request.POST.get("name", ""), bound=True)
         form: NewCommandForm | None = context.get("form")
         queued = form.queue(self.operator, timezone.now()) if form else None

@@ -18,11 +18,12 @@ from commands.queueing import enqueue
 from commands.terms import Entry, Terms, arguments_of
 from commands.transfers import Upload
 from missions.models import Satellite
+from missions.pages import inputs
+from missions.pages.inputs import time_input
 from missions.refusals import Conflict, FieldError
 from passes.models import Pass
 from satcom import definition
 from satcom.definition import ArgumentError, Kind, Mission
-from satcom.errors import InputError
 from satcom.protocols.incp.files import MAX_FILE_BYTES
 
 # Keeps an argument called `name` or `key` apart from the form's own fields.
@@ -30,26 +31,20 @@ _ARGUMENT = "arg-"
 _TERMS = [field.name for field in fields(Terms)]
 
 
-def time_input(label: str, **options: Any) -> forms.DateTimeField:
-    widget = forms.DateTimeInput({"type": "datetime-local", "step": "1"}, "%Y-%m-%dT%H:%M:%S")
-    return forms.DateTimeField(label=f"{label} (UTC)", required=False, widget=widget, **options)
-
-
 @contextmanager
 def refusals_shown_on(form: forms.BaseForm, outcome: str) -> Iterator[None]:
-    """Put a refusal beside its field or, after the words `outcome`, at the top."""
-    try:
-        yield
-    except ArgumentError as error:
-        for name, text in error.errors.items():
-            field = next((one for one in (_ARGUMENT + name, "arguments") if one in form.fields), None)
-            form.add_error(field, text if field == _ARGUMENT + name else f"{name}: {text}")
-    except InputError as error:
-        named = {"pass_id": "for_pass"}.get(error.field, error.field) if isinstance(error, FieldError) else ""
-        if named in form.fields:
-            form.add_error(named, error.cause)
-        else:
-            form.add_error(None, f"{outcome}: {error}.")
+    """As on any page, and a command's argument or pass is found among the fields too."""
+    with inputs.refusals_shown_on(form, outcome):
+        try:
+            yield
+        except ArgumentError as error:
+            for name, text in error.errors.items():
+                field = next((one for one in (_ARGUMENT + name, "arguments") if one in form.fields), None)
+                form.add_error(field, text if field == _ARGUMENT + name else f"{name}: {text}")
+        except FieldError as error:
+            if error.field != "pass_id":
+                raise
+            raise FieldError("for_pass", error.cause) from None
 
 
 class _PassChoice(forms.ModelChoiceField[Pass]):

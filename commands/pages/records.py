@@ -1,6 +1,7 @@
 """One command, the history of all, and the report of each pass."""
 
 from functools import cached_property
+from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -12,10 +13,11 @@ from django.utils import timezone
 
 from commands.history import CommandFilter
 from commands.models import UNSENT, Command, State
-from commands.pages.forms import EditForm, time_input
+from commands.pages.forms import EditForm
 from commands.reports import pass_report
 from missions.models import Role
 from missions.pages import Context, SatellitePage
+from missions.pages.inputs import time_input
 from missions.roles import reaches
 
 _PER_PAGE = 40
@@ -32,7 +34,7 @@ class CommandPage(SatellitePage):
     def content(self) -> Context:
         return {"command": self.command, "mission": self.mission, "form": self._form()}
 
-    def post(self, request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    def post(self, request: HttpRequest, *_: Any, **__: Any) -> HttpResponse:
         if not reaches(self.role, Role.OPERATOR):
             raise PermissionDenied(f"This needs the role of operator for {self.satellite}.")
         form = self._form(request.POST)
@@ -40,7 +42,7 @@ class CommandPage(SatellitePage):
             return self.render_to_response(self.get_context_data(form=form))
         if form is None:
             messages.error(request, f"Nothing was changed: {self.command} can no longer be edited.")
-        return redirect("queue", slug)
+        return redirect("queue", self.satellite.slug)
 
     def _form(self, *given: object) -> EditForm | None:
         command, mission = self.command, self.mission

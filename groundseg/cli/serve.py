@@ -21,5 +21,9 @@ def command(
     with launch(data_dir, host, port, broker_port) as core:
         core.start("web", "contact", "jobs")
         if core.supervisor.run(until=core.healthy):
+            from groundseg.first_run import setup_code
+
+            if code := setup_code():
+                print(f"Create the first account at {core.url}/setup/?code={code}")
             print(f"groundseg is serving at {core.url}, with its data in {core.data.path}", flush=True)
             core.supervisor.run()

@@ -3,6 +3,7 @@ from rest_framework import authentication
 from rest_framework.exceptions import AuthenticationFailed
 
 from missions.models import ApiToken
+from missions.roles import within
 from missions.tokens import find_token
 
 
@@ -11,4 +12,4 @@ class TokenAuthentication(authentication.TokenAuthentication):
         token = find_token(key)
         if token is None:
             raise AuthenticationFailed("The token is unknown, expired or revoked.")
-        return token.user, token
+        return within(token), token

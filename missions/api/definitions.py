@@ -12,7 +12,14 @@ from rest_framework.response import Response
 from missions.api.base import SatelliteListView, SatelliteView, checked
 from missions.api.fields import TextOrFile
 from missions.api.strict import StrictSerializer
-from missions.definitions import MAX_DEFINITION_CHARS, Versions, add_version, as_yaml, current_mission
+from missions.definitions import (
+    MAX_DEFINITION_CHARS,
+    Versions,
+    add_version,
+    as_yaml,
+    current_mission,
+    with_satnogs_transmitters,
+)
 from missions.models import Definition
 from satcom.definition import parse_definition, satnogs
 from satcom.definition.differences import differences
@@ -81,17 +88,11 @@ class TransmitterPreview(DefinitionPreview):
     @extend_schema(request=TransmittersSerializer, responses=PreviewSerializer)
     def post(self, request: Request, slug: str) -> Response:
         """The definition with this satellite's transmitters from SatNOGS DB added. Nothing is stored."""
-        found = satnogs.read_transmitters(
-            checked(TransmittersSerializer, request.data)["transmitters"], self.satellite.norad_id
+        listed = checked(TransmittersSerializer, request.data)["transmitters"]
+        text, notes = with_satnogs_transmitters(
+            self.satellite, self.satellite.definitions.all()[0].text, listed
         )
-        known = {(one.downlink_hz, one.mode) for one in current_mission(self.satellite).transmitters.values()}
-        new = {
-            name: one for name, one in found.entries.items() if (one["downlink_hz"], one["mode"]) not in known
-        }
-        text = self.satellite.definitions.all()[0].text
-        return self.preview(
-            satnogs.with_transmitters(text, new) if new else text, found.notes, timezone.now().timestamp()
-        )
+        return self.preview(text, notes, timezone.now().timestamp())
 
 
 class VersionSerializer(serializers.ModelSerializer[Definition]):

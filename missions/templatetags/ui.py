@@ -8,7 +8,8 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.text import slugify
 
-from missions.display import age_text, countdown_text
+from missions.display import age_text, countdown_text, elapsed_text, value_text
+from satcom.definition import Value
 
 register = template.Library()
 
@@ -36,6 +37,41 @@ def action(
     button = {"url": url, "label": label, "confirm": confirm, "look": look, "name": name, "values": given}
     # The id lets the button keep the focus when its part of the page is replaced.
     return button | {"id": slugify(f"{url} {name or label}"), "csrf_token": context.get("csrf_token")}
+
+
+@register.inclusion_tag("parts/_task.html", takes_context=True)
+def task(context: template.RequestContext, name: str) -> dict[str, object]:
+    """The panel of one of the page's tasks, if the visitor may do it."""
+    page, form = context["view"], context.get("posted")
+    if form is None or form.key != name:
+        chosen = next(one for one in page.tasks if one.key == name)
+        form = chosen(page) if chosen.offered(page) else None
+    return {"form": form, "csrf_token": context.get("csrf_token")}
+
+
+@register.inclusion_tag("parts/_task_button.html", takes_context=True)
+def task_button(
+    context: template.RequestContext, name: str, label: str, of: str = "", **values: object
+) -> dict[str, object]:
+    """A button that posts `values` to one of the page's tasks. `of` tells a screen reader which row's it is."""
+    button = {"label": label, "of": of, "values": values | {"task": name}}
+    return button | {"csrf_token": context.get("csrf_token")}
+
+
+@register.simple_tag
+def elapsed(time: datetime) -> str:
+    text = elapsed_text((timezone.now() - time).total_seconds())
+    return format_html('<time datetime="{}" data-elapsed>{}</time>', time.isoformat(), text)
+
+
+@register.filter
+def reading(value: Value) -> str:
+    return value_text(value)
+
+
+@register.filter
+def words(name: str) -> str:
+    return name.replace("_", " ")
 
 
 @register.simple_tag

@@ -15,11 +15,11 @@ from missions.api.fields import CleanedModelSerializer, TextOrFile
 from missions.api.paging import listing_of, whole_list
 from missions.api.strict import NamedValues, StrictSerializer
 from missions.definitions import current_mission
+from passes.budgets import MAX_BUDGET_CHARS
 from passes.models import Radio
 from satcom.definition.errors import suggest
 from satcom.orbit.link import budget_rows, link_cases, parse_links
 
-MAX_BUDGET_CHARS = 100_000
 MAX_LINKS = 100
 
 

@@ -14,14 +14,13 @@ from missions.api.fields import CleanedModelSerializer, TextOrFile
 from missions.api.strict import StrictSerializer
 from missions.models import Role
 from missions.roles import is_site_administrator
-from passes.elements.history import add_elements, own_sets, remove_elements
+from passes.elements.history import MAX_ELEMENTS_CHARS, add_elements, own_sets, remove_elements
 from passes.models import Elements, ElementSource, ElementsState, Service
 from passes.prediction import state_of
 from satcom.errors import InputError
 from satcom.orbit import elements_from_keplerian, parse_elements
 from satcom.orbit.elements.keplerian import UNCATALOGUED_ID
 
-MAX_ELEMENTS_CHARS = 20_000_000
 _PROBLEMS_SHOWN = 100
 
 

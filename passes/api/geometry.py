@@ -17,6 +17,7 @@ from rest_framework.views import APIView
 from missions.api.base import SatelliteView, checked
 from missions.api.fields import SiteField
 from missions.api.paging import listing_of, whole_list
+from missions.throttle import caller, throttle
 from passes import curves
 from passes.api.passes import SpanSerializer
 from satcom import orbit
@@ -102,6 +103,8 @@ class Prediction(OrbitView):
     @extend_schema(parameters=[PredictionQuery], responses=listing_of("Prediction"))
     def get(self, request: Request, slug: str) -> Response:
         """The passes over any place, with the keys of `groundseg predict`. Nothing is stored."""
+        if self.role is None:
+            throttle("prediction", caller(request), curves.PREDICTIONS_A_MINUTE)
         query = checked(PredictionQuery, request.query_params)
         site = replace(query["site"], min_elevation_deg=query["min_elevation_deg"])
         elements, (start_s, end_s) = curves.elements_for(self.satellite, query["end"]), query["span_s"]

@@ -20,13 +20,12 @@ from missions.models import Role
 from missions.roles import visible_satellites
 from missions.streaming import download
 from passes.api.passes import PassFilter, PassSerializer
-from passes.exchange import appointments, import_listing
+from passes.exchange import MAX_LISTING_CHARS, appointments, import_listing
 from passes.models import Pass, Policy, Schedule
 from satcom.orbit import scheduling
 from stations.models import Station
 
 MAX_EXPORTED = 20_000
-MAX_LISTING_CHARS = 1_000_000
 
 
 class PolicySerializer(CleanedModelSerializer[Policy]):

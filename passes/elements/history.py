@@ -14,6 +14,7 @@ from satcom.orbit import ElementSet, choose_satellites
 from satcom.orbit.elements.selection import is_placeholder
 from satcom.times import to_datetime
 
+MAX_ELEMENTS_CHARS = 20_000_000
 MAX_SETS = 20_000
 
 

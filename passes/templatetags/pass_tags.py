@@ -2,7 +2,7 @@ from django import template
 
 from missions.display import countdown_text
 from passes.models import Pass
-from passes.pages import status
+from passes.pages.listing import status
 
 register = template.Library()
 

@@ -1,35 +1,49 @@
-// <live-chart>: fetches a variable's history from the API and keeps it current.
+// <live-chart>: the history of some variables, kept current, with passes and eclipses behind it.
 
-import { remember } from "./address.js";
+import { get } from "./api.js";
+import { chooseSpan, zoomTo } from "./chart-controls.js";
+import { fillTable, savePicture } from "./chart-output.js";
 import { now } from "./clock.js";
 import { isoTime, seconds, utcText } from "./format.js";
+import { History } from "./history.js";
 import { onLive } from "./live.js";
 import { paced } from "./paced.js";
 import { createPlot, readingText } from "./plot.js";
-import { toColumns } from "./series.js";
 
-const POINTS = 800;
-const REST_MS = 3000;
+const REST_MS = 1000;
+// Over a longer span, passes and eclipses would be a blur.
+const LONGEST_SHADED_S = 3 * 86400;
 
 class LiveChart extends HTMLElement {
-  #points = [];
-  #sliceS = 0;
+  #settings;
+  #histories;
+  #shades = {};
+  #shadedKey;
   // Set while the span up to now is empty, and the one that ends at the last sample is shown instead.
   #pastEndS = null;
   #loaded = false;
   #plot = null;
   #life = new AbortController();
-  #settings;
 
   connectedCallback() {
     if (!this.dataset.settings) return;
-    this.#settings = JSON.parse(this.dataset.settings);
+    const settings = (this.#settings = JSON.parse(this.dataset.settings));
+    this.#histories = settings.lines.map((line) => new History(settings.api, line));
     const { signal } = this.#life;
     const reload = paced(() => signal.aborted || this.#load(), REST_MS);
     onLive("open", reload, { signal });
+    onLive("reprocessed", reload, { signal });
     onLive("samples", (news) => this.#take(news) || reload(), { signal });
-    document.addEventListener("tick", () => this.#draw(), { signal });
+    const show = ({ detail }) => {
+      Object.assign(settings, detail);
+      this.#pastEndS = null;
+      this.#draw();
+      reload();
+    };
+    document.addEventListener("chart-span", show, { signal });
+    document.addEventListener("tick", () => settings.fixed_s || this.#draw(), { signal });
     document.addEventListener("theme", () => this.#rebuild(), { signal });
+    this.addEventListener("click", ({ target }) => this.#press(target.closest("button")));
     const sizes = new ResizeObserver(() => this.#rebuild());
     sizes.observe(this.querySelector(".plot"));
     signal.addEventListener("abort", () => sizes.disconnect());
@@ -41,59 +55,66 @@ class LiveChart extends HTMLElement {
     this.#plot?.destroy();
   }
 
-  async #fetch(startS, points) {
-    const query = new URLSearchParams({ variable: this.#settings.variable, points });
-    if (startS !== null) query.set("start", isoTime(startS));
-    const response = await fetch(`${this.#settings.url}?${query}`, { signal: AbortSignal.timeout(60_000) });
-    if (!response.ok) throw new Error(`the server answered ${response.status}`);
-    return (await response.json()).results.map((point) => ({ ...point, time: seconds(point.time) }));
+  #press(button) {
+    const { move, png, showTable } = button?.dataset ?? {};
+    if (move) {
+      const [startS, endS] = this.#range();
+      const [before, after] = move.split(",").map((share) => share * (endS - startS));
+      zoomTo(startS + before, endS + after);
+    } else if (png !== undefined && this.#plot) savePicture(this, this.#plot, this.#range());
+    else if (showTable !== undefined) {
+      const table = this.querySelector("[data-table]");
+      table.hidden = !table.hidden;
+      button.setAttribute("aria-pressed", !table.hidden);
+      this.#draw();
+    }
   }
 
   async #load() {
-    const spanS = this.#settings.span_s;
-    let points;
-    let pastEndS = null;
+    const { span_s: spanS, fixed_s: fixedS, lines } = this.#settings;
+    const loadAll = (...span) => Promise.all(this.#histories.map((history) => history.load(...span)));
+    const lastS = Math.max(...lines.map((line) => line.last_s ?? -Infinity));
+    const pastEndS = !fixedS && spanS && lastS > -Infinity && lastS < now() - spanS ? lastS : null;
     try {
-      points = await this.#fetch(spanS && now() - spanS, POINTS);
-      const lastS = this.#settings.last_s;
-      if (!points.length && spanS && lastS !== null) {
-        pastEndS = lastS;
-        points = await this.#fetch(lastS - spanS, POINTS);
-      }
+      await loadAll(...(fixedS ?? [spanS && (pastEndS ?? now()) - spanS]));
     } catch (error) {
       if (!this.#loaded) this.querySelector("[data-message]").textContent = `The history could not be loaded: ${error.message}.`;
       throw error;
     }
     if (this.#life.signal.aborted) return;
-    // What the socket brought while the answer was on its way is not in it.
-    const endS = points.at(-1)?.time ?? -Infinity;
-    const since = this.#points.filter((point) => point.live && point.time > endS);
-    const merged = points.some((point) => point.count > 1);
-    this.#sliceS = merged ? (endS - points[0].time) / (POINTS - 1) : 0;
-    this.#points = [...points, ...since];
-    this.#pastEndS = pastEndS;
-    this.#loaded = true;
+    [this.#pastEndS, this.#loaded] = [pastEndS, true];
+    this.#draw();
+    await this.#shade();
+  }
+
+  async #shade() {
+    const { api, has_orbit: hasOrbit, fixed_s: fixedS, span_s: spanS } = this.#settings;
+    const [start, end] = this.#range();
+    const key = String(fixedS ?? [spanS, Math.floor(end / 600)]);
+    if (key === this.#shadedKey) return;
+    const span = { start, end: end + 600 };
+    const wanted = hasOrbit && end - start < LONGEST_SHADED_S && Math.abs(start - now()) < 366 * 86400;
+    const answers = wanted ? await Promise.all([get(`${api}passes/`, { ...span, booked: true, limit: 1000 }), get(`${api}eclipses/`, span)]) : [];
+    const spans = (answer, ...names) => answer?.results.map((row) => names.map((name) => seconds(row[name]))) ?? [];
+    [this.#shades, this.#shadedKey] = [{ passes: spans(answers[0], "aos", "los"), eclipses: spans(answers[1], "start", "end") }, key];
     this.#draw();
   }
 
-  // Whether the message itself was enough. A backlog has more samples than the latest that it names.
   #take({ start, end, latest }) {
     if (!this.#loaded) return false;
-    const sample = latest.find(({ variable }) => variable === this.#settings.variable);
-    const lastS = this.#points.at(-1)?.time ?? -Infinity;
-    if (!sample) return seconds(start) > lastS || seconds(end) < this.#range()[0];
-    const [time, value] = [seconds(sample.time), sample.number];
-    this.#settings.last_s = time;
-    if (time > lastS && value !== null) this.#points.push({ time, value, min: value, max: value, live: true });
+    const [startS, endS, range] = [seconds(start), seconds(end), this.#range()];
+    if (this.#settings.fixed_s && startS > range[1]) return true;
+    const enough = this.#histories.map((history) => history.take(startS, endS, latest, range[0]));
     this.#draw();
-    if (this.#points.length > 2 * POINTS) this.#points.forEach((point) => (point.live = false));
-    return start === end && this.#pastEndS === null && this.#points.length <= 2 * POINTS;
+    return enough.every(Boolean) && this.#pastEndS === null;
   }
 
   #range() {
-    const { span_s: spanS } = this.#settings;
-    const endS = this.#pastEndS ?? (spanS ? now() : (this.#points.at(-1)?.time ?? now()));
-    const startS = spanS ? endS - spanS : Math.min(this.#points[0]?.time ?? endS, endS - 60);
+    const { span_s: spanS, fixed_s: fixedS } = this.#settings;
+    if (fixedS) return fixedS;
+    const ends = this.#histories.flatMap(({ points }) => (points.length ? [points[0].time, points.at(-1).time] : []));
+    const endS = this.#pastEndS ?? (spanS || !ends.length ? now() : Math.max(...ends));
+    const startS = spanS ? endS - spanS : Math.min(...ends, endS - 60);
     return [startS, endS + (endS - startS) / 100];
   }
 
@@ -104,47 +125,35 @@ class LiveChart extends HTMLElement {
   }
 
   #draw() {
-    if (!this.#loaded) return;
-    const settings = this.#settings;
-    const [startS, endS] = this.#range();
-    let points = this.#points.filter(({ time }) => time >= startS && time <= endS);
-    // The mean of two states is no state.
-    if (settings.states) points = points.map((one) => ({ ...one, value: one.value - one.min > one.max - one.value ? one.max : one.min }));
+    if (!this.#loaded || this.#life.signal.aborted) return;
+    const { lines, span_s: spanS, fixed_s: fixedS } = this.#settings;
+    const range = this.#range();
+    const shown = this.#histories.map((history) => history.within(range));
+    const count = (this.dataset.points = shown.flat().length);
     const message = this.querySelector("[data-message]");
-    message.hidden = points.length > 0;
-    this.querySelector("[data-summary]").textContent = this.#summary(points);
-    this.dataset.points = points.length;
+    message.hidden = count > 0;
+    message.textContent = lines.every((line) => line.last_s === null) ? "No samples yet. They will be drawn as they arrive." : "No valid samples in this span.";
+    this.querySelector("[data-summary]").textContent = this.#summary(shown);
     const csv = this.querySelector("[data-csv]");
     const url = new URL(csv.href);
-    if (settings.span_s) url.searchParams.set("start", isoTime(startS));
+    ["start", "end"].forEach((name, i) => (fixedS || (spanS && !i) ? url.searchParams.set(name, isoTime(range[i])) : url.searchParams.delete(name)));
     csv.href = url;
-    if (points.length) {
-      this.#plot ??= createPlot(this.querySelector(".plot"), settings, () => this.#range());
-      this.#plot.setData(toColumns(points, settings.period_s, this.#sliceS));
-    } else {
-      this.#plot?.destroy();
-      this.#plot = null;
-      message.textContent = settings.last_s === null ? "No samples yet. They will be drawn as they arrive." : "No valid samples in this span.";
-    }
+    fillTable(this.querySelector("[data-table]"), lines, shown);
+    const source = { range: () => this.#range(), shades: () => this.#shades, zoom: zoomTo, reset: chooseSpan };
+    this.#plot ??= createPlot(this.querySelector(".plot"), lines, source);
+    this.#plot.show(this.#histories.map((history) => history.columns(range)));
   }
 
-  #summary(points) {
-    if (!points.length) return "";
-    const text = (value) => readingText(this.#settings, value);
+  #summary([points, ...others]) {
+    const [line] = this.#settings.lines;
     const [low, high] = [Math.min(...points.map(({ min }) => min)), Math.max(...points.map(({ max }) => max))];
-    const spread = this.#settings.states || low === high ? "" : `From ${text(low)} to ${text(high)}.`;
-    return this.#pastEndS === null ? spread : `${spread} Nothing recent: this span ends at the last sample, ${utcText(this.#pastEndS)}.`;
+    return [
+      !others.length && !line.states && low < high && `From ${readingText(line, low)} to ${readingText(line, high)}.`,
+      this.#pastEndS !== null && `Nothing recent: this span ends at the last sample, ${utcText(this.#pastEndS)}.`,
+      this.#shades.eclipses?.length && "Grey bands are eclipses.",
+      this.#shades.passes?.length && "Bands with a bar below are passes.",
+    ].filter(Boolean).join(" ");
   }
 }
 
 customElements.define("live-chart", LiveChart);
-
-const controls = document.querySelector("[data-chart-controls]");
-controls?.addEventListener("change", () => remember(Object.fromEntries(new FormData(controls))));
-document.addEventListener("chart-variable", ({ detail: name }) => {
-  const choice = controls.elements.variable;
-  if (![...choice.options].some(({ value }) => value === name)) choice.add(new Option(name), 0);
-  choice.value = name;
-  choice.dispatchEvent(new Event("change", { bubbles: true }));
-  controls.closest("section").scrollIntoView({ block: "nearest" });
-});

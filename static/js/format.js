@@ -27,6 +27,11 @@ export function countdownText(leftS) {
   return `${hours ? `${hours}:` : ""}${pad(Math.floor(whole / 60) % 60)}:${pad(whole % 60)}`;
 }
 
+export function elapsedText(elapsedS) {
+  const wholeS = Math.floor(Math.abs(elapsedS));
+  return `T${elapsedS < 0 ? "−" : "+"}${Math.floor(wholeS / 86400)}d ${isoTime(wholeS % 86400).slice(11, 19)}`;
+}
+
 export const isoTime = (timeS) => new Date(timeS * 1000).toISOString();
 export const utcText = (timeS) => isoTime(timeS).slice(0, 19).replace("T", " ");
 export const seconds = (iso) => Date.parse(iso) / 1000;

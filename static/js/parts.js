@@ -2,8 +2,10 @@
 //  - with every connection of the socket, and on each message whose type its data-on lists;
 //  - after a button has acted;
 //  - when something in it passes its data-expires (a time) or data-expires-in-s.
+// A form with data-filter="ID" puts its fields in the address, and has that part fetched.
 // The page's query string goes with the request. The element gets a "refreshed" event afterwards.
 
+import { remember } from "./address.js";
 import { now } from "./clock.js";
 import { seconds } from "./format.js";
 import { isLive, onLive } from "./live.js";
@@ -34,12 +36,20 @@ for (const part of document.querySelectorAll("[data-part]")) {
     const rightsChanged = response.headers.has("HX-Redirect") || [403, 404].includes(response.status);
     if (rightsChanged) return location.reload();
     if (!response.ok) throw new Error(`${part.dataset.part} answered ${response.status}`);
-    htmx.swap(part, await response.text(), { swapStyle: "innerHTML", settleDelay: 0 });
+    htmx.swap(part, await response.text(), { swapStyle: "innerHTML", settleDelay: 0 }, { select: part.dataset.select });
     expiryS = expiryOf(part);
     part.dispatchEvent(new Event("refreshed"));
-  }, REST_MS);
+  }, part.dataset.restS * 1000 || REST_MS);
   refreshers.set(part, again);
   for (const type of ["open", ...(part.dataset.on?.split(" ") ?? [])]) onLive(type, again);
   document.addEventListener("acted", again);
   document.addEventListener("tick", () => now() > expiryS && isLive() && again());
+}
+
+for (const form of document.querySelectorAll("[data-filter]")) {
+  form.addEventListener("submit", (event) => event.preventDefault());
+  form.addEventListener("input", () => {
+    remember({ ...Object.fromEntries(new FormData(form)), before: "" });
+    refresh(document.getElementById(form.dataset.filter));
+  });
 }

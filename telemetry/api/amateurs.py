@@ -28,13 +28,12 @@ from satcom.protocols.sids import Submission
 from telemetry.api.jobs import JobSerializer, accepted
 from telemetry.models import Forwarder, Source, SourceKind
 from telemetry.privacy import hidden_names
-from telemetry.reading_out import MAX_PASTED_CHARACTERS, read_pasted
+from telemetry.reading_out import DECODINGS_A_MINUTE, MAX_PASTED_CHARACTERS, read_pasted
 from telemetry.reprocessing import set_struck
 from telemetry.sids.receiving import receive
 
 FRAMES_A_MINUTE = 600
 ALL_FRAMES_A_MINUTE = 6000
-DECODINGS_A_MINUTE = 60
 
 
 class SidsSerializer(serializers.Serializer[Any]):

@@ -27,7 +27,7 @@ _FILES = {
     "satnogs": (exports.as_satnogs_csv, "text/csv", "csv"),
     "pcap": (exports.as_pcap, "application/vnd.tcpdump.pcap", "pcap"),
 }
-_RECEPTIONS = Prefetch("receptions", Reception.objects.select_related("station").order_by("pk"))
+RECEPTIONS = Prefetch("receptions", Reception.objects.select_related("station").order_by("pk"))
 
 
 class ReceptionSerializer(serializers.ModelSerializer[Reception]):
@@ -96,7 +96,7 @@ class FrameList(FrameView):
         if not (request.query_params.get("direction") or form == "pcap"):
             frames = frames.filter(uplink=False)
         if form == "json":
-            page = self.paginate_queryset(frames.prefetch_related(_RECEPTIONS))
+            page = self.paginate_queryset(frames.prefetch_related(RECEPTIONS))
             return self.get_paginated_response(FrameSerializer(page, many=True).data)
         if self.role is None:
             throttle("export", caller(request), PUBLIC_EXPORTS_A_MINUTE)
@@ -112,7 +112,7 @@ class FrameDetail(FrameView):
     def get(self, request: Request, slug: str, pk: int) -> Response:
         """A frame, with its decoded `fields`."""
         frame, versions = (
-            get_object_or_404(self.get_queryset().prefetch_related(_RECEPTIONS), pk=pk),
+            get_object_or_404(self.get_queryset().prefetch_related(RECEPTIONS), pk=pk),
             Versions(self.satellite),
         )
         hidden = hidden_names(versions, self.role, timezone.now().timestamp())

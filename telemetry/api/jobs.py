@@ -1,5 +1,4 @@
 import codecs
-from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -13,11 +12,11 @@ from missions.api.base import SatelliteListView, SatelliteView, checked
 from missions.api.fields import UploadField
 from missions.api.strict import StrictSerializer
 from missions.models import Role
-from missions.refusals import Conflict
 from satcom.tables.dates import ORDERS
-from telemetry.imports.files import MAX_IMPORT_BYTES, request_job
+from telemetry.imports.files import MAX_IMPORT_BYTES, job_options, request_job
 from telemetry.imports.reading import FORMATS
-from telemetry.models import UNDER_WAY, Job, JobKind, JobState
+from telemetry.jobs import cancel
+from telemetry.models import Job, JobKind
 from telemetry.reprocessing import request_reprocessing
 
 
@@ -73,11 +72,8 @@ class JobCancellation(JobView):
     @extend_schema(request=None)
     def post(self, request: Request, pk: int) -> Response:
         """An import keeps what it has stored. Reprocessing leaves the samples as they were."""
-        job = self.satellite.jobs.filter(pk=pk)
-        if not job.filter(state__in=UNDER_WAY).update(state=JobState.CANCELLED, ended_at=timezone.now()):
-            raise Conflict("the job has ended")
-        self.audit("cancel job", job.get())
-        return Response(JobSerializer(job.get()).data)
+        cancel(job := self.satellite.jobs.get(pk=pk), self.author.username, timezone.now())
+        return Response(JobSerializer(job).data)
 
 
 class Reprocessing(SatelliteView):
@@ -106,12 +102,6 @@ class ImportSerializer(StrictSerializer):
                 "That is not the name of an encoding, such as cp1252."
             ) from None
         return name
-
-
-def job_options(form: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in form.items() if name not in ("file", "start")} | (
-        {"start_s": form["start"].timestamp()} if "start" in form else {}
-    )
 
 
 class Import(SatelliteView):

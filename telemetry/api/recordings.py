@@ -19,12 +19,11 @@ from missions.streaming import chunks_of, download
 from missions.throttle import caller, throttle
 from satcom.modem.inputs.samples import RAW_FORMATS
 from satcom.modem.signals import FRAMINGS, MODES
-from telemetry.api.jobs import JobSerializer, accepted, job_options
+from telemetry.api.jobs import JobSerializer, accepted
 from telemetry.imports.audio import MAX_RECORDING_BYTES
-from telemetry.imports.submitting import submit_recording
+from telemetry.imports.files import job_options
+from telemetry.imports.submitting import PUBLIC_UPLOADS_AN_HOUR, submit_recording
 from telemetry.models import Recording, RecordingKind
-
-PUBLIC_UPLOADS_AN_HOUR = 10
 
 
 class RecordingSerializer(serializers.ModelSerializer[Recording]):
@@ -89,11 +88,10 @@ class RecordingFile(SatelliteView):
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         recording = get_object_or_404(self.satellite.recordings, pk=pk, complete=True)
-        is_picture = recording.kind in (RecordingKind.WATERFALL, RecordingKind.PICTURE)
         return download(
             request,
             chunks_of(recording.path),
-            "image/png" if is_picture else "application/octet-stream",
+            "image/png" if recording.is_picture else "application/octet-stream",
             recording.name,
         )
 

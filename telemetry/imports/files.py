@@ -24,6 +24,13 @@ _SAMPLES_A_STEP, _MAX_RECORDS_A_STEP = 10_000, 1000
 _TALLY = ("records", "frames", "unmatched", "samples", "failed")
 
 
+def job_options(form: Mapping[str, Any]) -> dict[str, Any]:
+    """What was given with an upload, as a job holds it."""
+    given = {name: value for name, value in form.items() if name != "file" and value not in (None, "")}
+    start = given.pop("start", None)
+    return given | ({"start_s": start.timestamp()} if start else {})
+
+
 def request_job(
     satellite: Satellite,
     kind: JobKind,

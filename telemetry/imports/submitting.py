@@ -15,6 +15,7 @@ from telemetry.imports.files import request_job
 from telemetry.models import UNDER_WAY, Job, JobKind
 from telemetry.sids.receiving import check_time, open_to_amateurs
 
+PUBLIC_UPLOADS_AN_HOUR = 10
 MAX_PUBLIC_WAITING = 10
 # SatNOGS and most SDR programs put the start in the name.
 _STAMP = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)[T_ -](\d\d)[-_:]?(\d\d)[-_:]?(\d\d)")

@@ -252,6 +252,19 @@ class Migration(migrations.Migration):
                 'indexes': [models.Index(fields=['satellite', 'generation', 'start_s'], name='telemetry_c_satelli_a20e96_idx')],
             },
         ),
+        migrations.CreateModel(
+            name='Dashboard',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('name', models.CharField(max_length=100)),
+                ('charts', models.JSONField(default=list, help_text='For each chart, the full names of its variables.')),
+                ('satellite', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='dashboards', to='missions.satellite')),
+            ],
+            options={
+                'ordering': ['name'],
+                'constraints': [models.UniqueConstraint(fields=('satellite', 'name'), name='one_dashboard_per_name')],
+            },
+        ),
         migrations.AddIndex(
             model_name='frame',
             index=models.Index(fields=['satellite', '-time'], name='telemetry_f_satelli_fff531_idx'),

@@ -1,4 +1,5 @@
 from telemetry.models.alarms import Alarm, AlarmKind, Vigil
+from telemetry.models.dashboards import Dashboard
 from telemetry.models.frames import Forwarder, Frame, Reception, Source, SourceKind
 from telemetry.models.jobs import UNDER_WAY, Job, JobKind, JobState
 from telemetry.models.onboard import LoggedError, RetrievalCursor, RetrievalRequest, RetrievalState
@@ -11,6 +12,7 @@ __all__ = [
     "Alarm",
     "AlarmKind",
     "ClockSpan",
+    "Dashboard",
     "Forwarder",
     "Frame",
     "Job",

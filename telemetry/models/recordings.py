@@ -36,5 +36,9 @@ class Recording(models.Model):
         return self.name
 
     @property
+    def is_picture(self) -> bool:
+        return self.kind in (RecordingKind.WATERFALL, RecordingKind.PICTURE)
+
+    @property
     def path(self) -> Path:
         return Path(settings.DATA_DIR) / "recordings" / str(self.pk)

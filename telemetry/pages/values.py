@@ -9,13 +9,15 @@ from django.utils import timezone
 
 from missions.display import decimals_of, value_text
 from missions.pages import Context, SatellitePage
-from satcom.definition import Mission, Variable
+from satcom.definition import Kind, Mission, Variable
 from satcom.times import to_datetime
 from telemetry.models import Series
+from telemetry.overview import last_numbers
 from telemetry.privacy import visible_variables
 from telemetry.queries import describe_latest
 
 PER_PAGE = 150
+_TREND_SAMPLES = 30
 _MAX_SEARCH = 200
 _MISSED_PERIODS = 3
 _LEAST_FRESH_S = 60.0
@@ -31,13 +33,14 @@ class Row:
     status: str = ""
     time: datetime | None = None
     old: bool = False
+    trend: str = ""
 
     @property
     def label(self) -> str:
         return self.variable.name.replace("_", " ")
 
 
-def _row(variable: Variable, series: Series | None, now: datetime) -> Row:
+def _row(variable: Variable, series: Series | None, trends: dict[int, list[float]], now: datetime) -> Row:
     period_s, decimals = variable.period_s, decimals_of(variable)
     fresh_s = variable.stale_after_s or (
         max(_LEAST_FRESH_S, _MISSED_PERIODS * period_s) if period_s else _FRESH_WITHOUT_PERIOD_S
@@ -46,7 +49,8 @@ def _row(variable: Variable, series: Series | None, now: datetime) -> Row:
         return Row(variable, decimals, fresh_s)
     latest, time = describe_latest(series, variable, now), to_datetime(series.latest_time_us / 1e6)
     text, old = value_text(latest["value"], decimals), (now - time).total_seconds() > fresh_s
-    return Row(variable, decimals, fresh_s, text, latest["status"], time, old)
+    trend = "" if variable.kind is Kind.TIME else " ".join(f"{one:.9g}" for one in trends.get(series.pk, ()))
+    return Row(variable, decimals, fresh_s, text, latest["status"], time, old, trend)
 
 
 def _matches(mission: Mission, variable: Variable, words: list[str]) -> bool:
@@ -63,8 +67,9 @@ def latest_by_subsystem(page: SatellitePage) -> Context:
     shown = Paginator(variables, PER_PAGE).get_page(query.get("page"))
     found = page.satellite.series.filter(variable__in=[variable.full_name for variable in shown])
     series = {one.variable: one for one in found}
+    trends = last_numbers(series.values(), _TREND_SAMPLES)
     groups = [
-        (mission.subsystems[name], [_row(one, series.get(one.full_name), now) for one in members])
+        (mission.subsystems[name], [_row(one, series.get(one.full_name), trends, now) for one in members])
         for name, members in groupby(shown, lambda variable: variable.subsystem)
     ]
     return {"subsystems": groups, "values_page": shown, "search": search}

@@ -9,15 +9,31 @@ from missions.definitions import add_satellite
 from missions.events import record_event
 from missions.models import EventKind, Satellite
 from telemetry.archive import Heard, store_frames
-from tests.visiting import ESCAPED, HOSTILE, count_queries, hear, html, visitor
+from tests.visiting import CREW_PAGES, ESCAPED, HOSTILE, PUBLIC_PAGES, count_queries, hear, html, visitor
 
 OVERVIEW = "/satellites/demosat/"
-PAGES = [OVERVIEW + path for path in ("", "telemetry/", "passes/", "commands/new/")]
-PARTS = [f"{OVERVIEW}parts/{name}/" for name in ("status", "values", "chart", "passes", "events", "commands")]
+PAGES = [OVERVIEW + path for path in (*PUBLIC_PAGES, *CREW_PAGES)]
+PARTS = [
+    f"{OVERVIEW}parts/{name}/"
+    for name in (
+        "status",
+        "values",
+        "chart",
+        "passes",
+        "events",
+        "commands",
+        "health",
+        "alarms",
+        "skies",
+        "jobs",
+        "frames",
+    )
+]
 
 
 def test_with_no_satellites_the_home_page_says_what_to_do(db):
-    assert "groundseg add-satellite" in html(visitor(), "/")
+    assert visitor().get("/").url == "/setup/"
+    assert "groundseg admin add-satellite" in html(visitor("stranger"), "/")
 
 
 def test_a_private_satellite_exists_only_for_its_crew(satellite):

@@ -41,7 +41,7 @@ def test_an_unknown_address_has_a_page(db, client, url):
 
 
 def test_a_fault_has_a_page(satellite, monkeypatch):
-    monkeypatch.setattr("missions.pages.events_for", lambda *_: 1 / 0)
+    monkeypatch.setattr("missions.pages.events.events_for", lambda *_: 1 / 0)
     response = visitor(raise_request_exception=False).get(EVENTS)
     assert response.status_code == 500
     assert "Something went wrong" in response.text

@@ -15,7 +15,7 @@ def test_a_pass_has_the_parameters_that_the_command_line_gives(api, flying, grou
     options = ["--site=38.7,-9.3", "--frequency=437.5e6", "--format=json"]
     expected = json.loads(groundseg("predict", tmp_path / "sat.json", *window, *options).stdout)[0]
     found = api().get(f"{BASE}/passes/").json()["results"][0]
-    assert [link["direction"] for link in found["links"]] == ["downlink", "uplink"]
+    assert [link["direction"] for link in found["links"]] == ["downlink", "uplink", "downlink"]
     found |= found["links"][0]
     for key in expected.keys() - {
         "satellite",
@@ -79,7 +79,7 @@ def test_stored_equipment_gives_a_budget_along_the_pass_that_the_scheduler_uses(
     ground = {"name": "UHF Yagi", "lowest_hz": 435e6, "highest_hz": 438e6, "receiver": down["receiver"]}
     assert admin.post("/api/v1/stations/lisbon/equipment/", ground).status_code == 201
     assert admin.put(f"{BASE}/radios/uhf/", {"transmitter": {"power_w": 0.03}}).status_code == 200
-    downlink, uplink = admin.get(url).json()["results"]
+    downlink, uplink, _ = admin.get(url).json()["results"]
     nominal, adverse, favourable = downlink["cases"]
     assert 0 < adverse["expected_bytes"] < nominal["expected_bytes"] < favourable["expected_bytes"]
     margins = [one["margin_db"] for one in nominal["margins"]]
@@ -95,7 +95,7 @@ def test_mistakes_in_equipment_are_named(admin, satellite):
         "did you mean 'power_w'"
         in admin.put(f"{BASE}/radios/uhf/", {"transmitter": {"power": 1}}).json()["detail"]
     )
-    assert admin.put(f"{BASE}/radios/vhf/", {}).status_code == 404
+    assert admin.put(f"{BASE}/radios/laser/", {}).status_code == 404
 
 
 def test_the_calculator_agrees_with_the_command_line(admin, example, examples, groundseg):

@@ -29,7 +29,7 @@ def test_the_list_has_the_passes_that_have_not_ended(satellite, station):
 
 def test_without_elements_the_list_says_why_it_is_empty(satellite):
     assert "no orbital elements" in html(visitor(), PASSES)
-    assert "groundseg add-elements demosat" in html(visitor("operator", satellite), PASSES)
+    assert '/demosat/passes/planning/">Add them' in html(visitor("operator", satellite), PASSES)
 
 
 def test_the_countdown_is_to_the_next_booked_aos(satellite, station):

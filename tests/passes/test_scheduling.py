@@ -76,7 +76,7 @@ def test_bands_and_maintenance_rule_passes_out(admin, flying, schedule):
     schedule()
     assert (shown(admin, first)["reason"], shown(admin, second)["booked"]) == ("maintenance", True)
     assert admin.put(f"/api/v1/passes/{first.pk}/booking/", {}).status_code == 409
-    admin.post("/api/v1/stations/lisbon/equipment/", {"name": "VHF", "lowest_hz": 144e6, "highest_hz": 146e6})
+    admin.post("/api/v1/stations/lisbon/equipment/", {"name": "S", "lowest_hz": 22e8, "highest_hz": 23e8})
     schedule()
     assert shown(admin, second)["explanation"] == "the station has none of the satellite's bands"
 

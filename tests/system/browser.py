@@ -3,10 +3,12 @@
 from urllib.parse import urlsplit
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 # Generous, for a busy machine. It measures nothing.
 TIMEOUT_MS = 120_000
+_AXE = Axe().axe_script
 _QUIET = (
     "--disable-gpu",
     "--disable-quic",
@@ -42,6 +44,17 @@ class Tab:
 
     def wait_until_live(self):
         expect(self.page.locator("[data-liveness]")).to_have_text("Live")
+
+    def inspect(self):
+        """The page must fit its window, and axe-core must find nothing serious."""
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(_AXE)
+        found = self.page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+        serious = [
+            (one["id"], one["nodes"][0]["html"]) for one in found if one["impact"] in ("serious", "critical")
+        ]
+        assert serious == [], self.page.url
+        assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), self.page.url
 
     def check(self):
         assert self.errors == []

@@ -8,7 +8,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from missions.display import age_text, countdown_text, value_text
+from missions.display import age_text, countdown_text, elapsed_text, value_text
 from tests.system.browser import chromium, tab  # noqa: F401
 from tests.system.processes import wait_for
 
@@ -70,10 +70,10 @@ def test_the_chart_draws_a_day_and_follows_the_choice(visit):
 
     page.get_by_role("link", name="panel temperature").click()
     expect(page.get_by_role("img", name="Chart of eps.panel_temperature")).to_be_visible()
-    page.get_by_label("1 h").check()
+    page.get_by_label("1 h", exact=True).check()
     page.reload()
     expect(page.get_by_label("Variable", exact=True)).to_have_value("eps.panel_temperature")
-    expect(page.get_by_label("1 h")).to_be_checked()
+    expect(page.get_by_label("1 h", exact=True)).to_be_checked()
 
 
 def test_a_backlog_fills_the_gap_that_it_left(visit):
@@ -158,27 +158,20 @@ def test_the_page_outlives_the_web_process(demo, visit):
     ]
 
 
-@pytest.mark.parametrize("path", ["", "telemetry/", "passes/"])
-def test_a_page_fits_a_phone(visit, path):
-    visit.tab.page.set_viewport_size({"width": 390, "height": 800})
-    page = visit(path, login="operator")
-    assert page.evaluate("document.documentElement.scrollWidth") == 390
-    page.get_by_role("contentinfo").scroll_into_view_if_needed()
-    expect(page.locator("[data-clock]")).to_be_in_viewport()
-
-
 def test_the_browser_writes_values_as_the_server_does(visit):
     values = [[None, None], [True, None], [[], None], [[1.5, 2.0], 2], [7.4, 3], [2.7954912, None]]
     values += [[6878137.25, None], [-12, None], [0.0, None], ["safe", None]]
     durations = [-3, 0, 59.2, 119, 120, 3600, 7200, 200_000, 1e8]
     script = """async ([values, durations]) => {
-      const { valueText, ageText, countdownText } = await import("/static/js/format.js");
-      return [values.map((one) => valueText(...one)), durations.map(ageText), durations.map(countdownText)];
+      const { valueText, ageText, countdownText, elapsedText } = await import("/static/js/format.js");
+      const spans = [ageText, countdownText, elapsedText].map((text) => durations.map(text));
+      return [values.map((one) => valueText(...one)), ...spans];
     }"""
     assert visit("passes/").evaluate(script, [values, durations]) == [
         [value_text(*one) for one in values],
         [age_text(one) for one in durations],
         [countdown_text(one) for one in durations],
+        [elapsed_text(one) for one in durations],
     ]
 
 

@@ -49,8 +49,11 @@ def frames(site):
 
 
 def recordings(site, count):
+    """The largest of each kind."""
+
     def complete():
-        found = {one["kind"]: one for one in site.api.all(f"{BASE}/recordings/") if one["complete"]}
+        listed = sorted(site.api.all(f"{BASE}/recordings/"), key=lambda one: one["size"])
+        found = {one["kind"]: one for one in listed if one["complete"]}
         return len(found) == count and found
 
     found = wait_for(complete, "the recordings", 180)

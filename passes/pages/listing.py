@@ -1,7 +1,7 @@
 """The list of passes, and the status bar that counts down to the next."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
@@ -10,10 +10,12 @@ from django.utils import timezone
 from missions.models import Satellite
 from missions.pages import Context, SatellitePage
 from passes.models import Pass
+from passes.pages.figures import timeline
 from stations.models import Link, Station
 
 _NEXT = 6
 _PER_PAGE = 50
+_TIMELINE, _MOST_DRAWN = timedelta(days=1), 2000
 _LONGEST_CHAIN = 200
 
 
@@ -30,18 +32,21 @@ def _unended(satellite: Satellite, now: datetime) -> QuerySet[Pass]:
     return satellite.passes.filter(los__gt=now).select_related("station")
 
 
+def contact_passes(satellite: Satellite, now: datetime) -> list[Pass]:
+    """Booked passes that overlap are one contact. These are of the one under way, or else of the next."""
+    chain: list[Pass] = []
+    for one in _unended(satellite, now).filter(booked=True)[:_LONGEST_CHAIN]:
+        if chain and one.aos > max(earlier.los for earlier in chain):
+            break
+        chain.append(one)
+    return chain
+
+
 def next_edge(satellite: Satellite, now: datetime) -> Edge | None:
-    """Booked passes that overlap are one contact, which ends when the last station loses the satellite."""
-    passes = list(_unended(satellite, now).filter(booked=True)[:_LONGEST_CHAIN])
-    if not passes:
+    if not (passes := contact_passes(satellite, now)):
         return None
-    last = passes[0]
-    if now < last.aos:
-        return Edge("AOS", last.aos, last.station)
-    for one in passes:
-        if one.aos <= last.los < one.los:
-            last = one
-    return Edge("LOS", last.los, last.station)
+    first, last = passes[0], max(passes, key=lambda one: one.los)
+    return Edge("AOS", first.aos, first.station) if now < first.aos else Edge("LOS", last.los, last.station)
 
 
 def status(satellite: Satellite) -> Context:
@@ -60,7 +65,9 @@ def _listing(satellite: Satellite, passes: list[Pass], now: datetime) -> Context
     return {
         "passes": passes,
         "now": now,
-        "passes_change_at": min((one.aos if now < one.aos else one.los for one in passes), default=None),
+        "passes_change_at": min(
+            (edge for one in passes for edge in (one.aos, one.los) if edge > now), default=None
+        ),
         "has_elements": bool(passes) or satellite.elements.exists(),
     }
 
@@ -85,10 +92,24 @@ class NextPassesPart(SatellitePage):
 
 
 class PassesPage(SatellitePage):
+    past = False
+
     def get_template_names(self) -> list[str]:
-        return ["passes/_passes.html" if self.wants_part else "passes/passes.html"]
+        return ["passes/_schedule.html" if self.wants_part else "passes/passes.html"]
 
     def content(self) -> Context:
-        now = timezone.now()
-        page = Paginator(_unended(self.satellite, now), _PER_PAGE).get_page(self.request.GET.get("page"))
-        return _listing(self.satellite, list(page), now) | {"passes_page": page, "detailed": True}
+        now, passes = timezone.now(), self.satellite.passes.select_related("station")
+        listed = (
+            passes.filter(los__lte=now).order_by("-aos", "-pk")
+            if self.past
+            else _unended(self.satellite, now)
+        )
+        page = Paginator(listed, _PER_PAGE).get_page(self.request.GET.get("page"))
+        start = now - _TIMELINE if self.past else now - _TIMELINE / 24
+        drawn = passes.filter(los__gt=start, aos__lt=start + _TIMELINE)[:_MOST_DRAWN]
+        return _listing(self.satellite, list(page), now) | {
+            "passes_page": page,
+            "detailed": True,
+            "past": self.past,
+            "timeline": timeline(drawn, start, start + _TIMELINE, now),
+        }

@@ -1,0 +1,1 @@
+"""The pages of passes, planning and link budgets."""
