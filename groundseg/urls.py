@@ -3,6 +3,7 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from commands import urls as commands
+from groundseg import failures
 from groundseg.health import healthz
 from missions import urls as missions
 from passes import urls as passes
@@ -16,6 +17,8 @@ api_patterns = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(), name="api-docs"),
 ]
+
+handler400, handler404, handler500 = failures.bad_request, failures.not_found, failures.server_error
 
 urlpatterns = [
     path("api/v1/", include(api_patterns)),

@@ -83,6 +83,8 @@ class RuleDetail(RuleView):
 
 
 class RuleDryRun(RuleView):
+    queryset = Rule.objects.none()
+
     @extend_schema(request=SpanSerializer, responses=FiringSerializer(many=True))
     def post(self, request: Request, pk: int) -> Response:
         """When the rule would have fired on the archive. It works on a disabled rule too, and changes nothing."""

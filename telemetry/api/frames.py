@@ -108,7 +108,7 @@ class FrameList(FrameView):
 
 
 class FrameDetail(FrameView):
-    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @extend_schema(operation_id="satellites_frame_retrieve", responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, slug: str, pk: int) -> Response:
         """A frame, with its decoded `fields`."""
         frame, versions = (
