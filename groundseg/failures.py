@@ -11,7 +11,7 @@ def _for_scripts(request: HttpRequest, status: int, code: str, detail: str) -> H
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
-    detail = "The request is too large or malformed, or names a host that this server does not answer to."
+    detail = "The request is too large, is malformed, holds a NUL, or names a host that this server does not answer to."
     return _for_scripts(request, 400, "bad_request", detail) or defaults.bad_request(request, exception)
 
 

@@ -11,9 +11,7 @@ from satcom.errors import InputError
 from stations.leadership import someone_leads
 
 
-@require_safe
-@never_cache
-def healthz(request: HttpRequest) -> JsonResponse:
+def health() -> dict[str, bool]:
     checks = {"database": True, "broker": True, "contact": False}
     try:
         checks["contact"] = someone_leads()
@@ -24,4 +22,11 @@ def healthz(request: HttpRequest) -> JsonResponse:
             client.ping()
     except (RedisError, InputError):
         checks["broker"] = False
+    return checks
+
+
+@require_safe
+@never_cache
+def healthz(request: HttpRequest) -> JsonResponse:
+    checks = health()
     return JsonResponse(checks, status=200 if all(checks.values()) else 503)

@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 import threading
+from collections.abc import Callable
 from importlib import import_module
 
 import django
@@ -17,8 +18,7 @@ def set_up_django() -> None:
     django.setup()
 
 
-def web(descriptor: str) -> None:
-    """Serve on the launcher's socket, which keeps the port and queues requests across a restart."""
+def web(listener: socket.socket) -> None:
     import uvicorn
 
     config = uvicorn.Config(
@@ -33,10 +33,10 @@ def web(descriptor: str) -> None:
     config.load()
     import_module(settings.ROOT_URLCONF)
     gc.freeze()
-    uvicorn.Server(config).run([socket.socket(fileno=int(descriptor))])
+    uvicorn.Server(config).run([listener])
 
 
-def contact() -> None:
+def contact(pulse: Callable[[], None] = lambda: None) -> None:
     from workers.core.contact.runner import Runner
 
     stopping = threading.Event()
@@ -45,15 +45,17 @@ def contact() -> None:
     # A batch of samples is many tuples and no circles, which the collector would search again and again.
     gc.freeze()
     gc.set_threshold(100_000)
-    Runner().run(stopping)
+    Runner().run(stopping, pulse)
 
 
-def jobs() -> None:
+def jobs(pulse: Callable[[], None] = lambda: None) -> None:
     from celery.beat import Scheduler, Service
+    from celery.signals import task_success
 
     from workers.core.jobs import app
     from workers.task_queue import run_worker
 
+    task_success.connect(lambda **_: pulse(), weak=False)
     beat = Service(app=app, scheduler_cls=Scheduler)
     threading.Thread(target=beat.start, name="beat", daemon=True).start()
     # A thread for each job, so that a long one holds up no other.
@@ -63,4 +65,5 @@ def jobs() -> None:
 if __name__ == "__main__":
     set_up_django()
     name, *arguments = sys.argv[1:]
-    {"web": lambda: web(*arguments), "contact": contact, "jobs": jobs}[name]()
+    # The launcher's socket keeps the port, and queues requests across a restart.
+    {"web": lambda: web(socket.socket(fileno=int(arguments[0]))), "contact": contact, "jobs": jobs}[name]()

@@ -1,9 +1,11 @@
-"""Settings come from the environment; docs/running.md lists the variables."""
+"""Settings come from the environment; docs/deployment.md lists the variables."""
 
 import base64
 import secrets
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import django_stubs_ext
 import environ
@@ -11,6 +13,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from groundseg.data_dir import DataDir, bundled
+from groundseg.logs import log_settings
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -26,6 +29,22 @@ ENCRYPTION_KEYS = env.list("GROUNDSEG_ENCRYPTION_KEYS", default=[]) or (
 ALLOWED_HOSTS = env.list("GROUNDSEG_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
 CSRF_TRUSTED_ORIGINS = env.list("GROUNDSEG_TRUSTED_ORIGINS", default=[])
 
+# The address of these pages as others reach it. If it is HTTPS, nothing is served in the clear.
+PUBLIC_URL = env.str("GROUNDSEG_URL", default="").rstrip("/").removesuffix(":443")
+ALLOWED_HOSTS += filter(None, [urlsplit(PUBLIC_URL).hostname])
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SECURE_SSL_REDIRECT
+SECURE_HSTS_SECONDS = 365 * 86_400 if SECURE_SSL_REDIRECT else 0
+SECURE_REDIRECT_EXEMPT = [r"^healthz$", r"^metrics$", r"^static/"]
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "img-src": ["'self'", "data:"],
+        "form-action": ["'self'"],
+        **{name: ["'none'"] for name in ("object-src", "base-uri", "frame-ancestors")},
+    }
+}
+
 if env.str("DATABASE_URL", default=""):
     DATABASES = {"default": env.db_url("DATABASE_URL")}
 else:
@@ -37,10 +56,18 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-65536",
     }
+else:
+    # Without these, a database server that has vanished is waited for as long as TCP allows.
+    _patience = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 3, "keepalives_count": 3}
+    DATABASES["default"]["OPTIONS"] = _patience | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Empty until the embedded broker has first run; the database can be managed without one.
 REDIS_URL = env.str("REDIS_URL", default="") or _data.broker_url or ""
+if (_broker := urlsplit(REDIS_URL)).scheme == "rediss":
+    # Celery would otherwise take any certificate.
+    _checked = {"ssl_cert_reqs": "required", **dict(parse_qsl(_broker.query))}
+    REDIS_URL = _broker._replace(query=urlencode(_checked)).geturl()
 # The broker as stations reach it, if that is not how the Core does.
 STATION_REDIS_URL = env.str("GROUNDSEG_STATION_REDIS_URL", default="") or REDIS_URL
 CHANNEL_LAYERS = (
@@ -78,8 +105,12 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
+    "csp",
     "django_filters",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "rest_framework",
@@ -87,13 +118,17 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "servestatic.middleware.ServeStaticMiddleware",
+    "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "missions.middleware.screen_requests",
+    "missions.middleware.renew_sessions",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "groundseg.urls"
 ASGI_APPLICATION = "groundseg.asgi.application"
@@ -125,14 +160,26 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "/"
+SESSION_COOKIE_AGE = 30 * 60
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+# By name and address together, so that a stranger cannot lock an operator out before a pass.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_CALLABLE = "missions.pages.login.locked_out"
+AXES_CLIENT_IP_CALLABLE = "missions.throttle.network_address"
+AXES_SENSITIVE_PARAMETERS = ["code"]
+OTP_TOTP_ISSUER = "groundseg"
+OTP_ADMIN_HIDE_SENSITIVE_DATA = True
 
 # For example smtp+tls://user:password@mail.example.org:587
 vars().update(env.email_url("GROUNDSEG_EMAIL_URL", default="smtp://localhost:25"))
 DEFAULT_FROM_EMAIL = env.str("GROUNDSEG_EMAIL_FROM", default="groundseg@localhost")
 EMAIL_TIMEOUT = 10
 
-# The address of these pages as stations reach it, if not the one that their administrator uses.
-PUBLIC_URL = env.str("GROUNDSEG_URL", default="").rstrip("/")
+RECORDING_DAYS = env.float("GROUNDSEG_RECORDING_DAYS", default=0)
 STATION_QUOTA_GB = env.float("GROUNDSEG_STATION_QUOTA_GB", default=50)
 
 CELESTRAK_URL = env.str("GROUNDSEG_CELESTRAK_URL", default="https://celestrak.org")
@@ -154,6 +201,11 @@ REST_FRAMEWORK = {
     ],
     # A view that states no rule of its own is closed to all but administrators.
     "DEFAULT_PERMISSION_CLASSES": ["missions.api.permissions.IsSiteAdministrator"],
+    "DEFAULT_PARSER_CLASSES": [
+        "missions.api.parsers.JSONParser",
+        "rest_framework.parsers.FormParser",
+        "rest_framework.parsers.MultiPartParser",
+    ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "missions.api.paging.Paging",
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
@@ -173,11 +225,4 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
 }
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.str("GROUNDSEG_LOG_LEVEL", default="WARNING").upper()},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
-}
+LOGGING = log_settings()

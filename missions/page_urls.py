@@ -1,10 +1,10 @@
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from missions.pages import account, definition, events
+from missions.pages import account, definition, events, login
 
 page_patterns = [
-    path("login/", LoginView.as_view(), name="login"),
+    path("login/", login.LoginView.as_view(), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("account/", account.AccountPage.as_view(), name="account"),
     path("satellites/<slug:slug>/telemetry/events/", events.EventsPage.as_view(), name="events"),

@@ -3,35 +3,31 @@
 import asyncio
 import json
 from collections.abc import Awaitable, Callable
-from importlib import import_module
-from types import SimpleNamespace
 from typing import Any, cast
 from urllib.parse import urlsplit
 
 from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
 from channels.routing import URLRouter
-from channels.sessions import CookieMiddleware
 from django.conf import settings
-from django.contrib.auth import get_user
-from django.http import HttpRequest
+from django.db import DatabaseError, InterfaceError
 from django.urls import path, re_path
 from django.utils import timezone
 
+from missions.callers import headers_of, visitor_of
 from missions.live import ALL_SATELLITES, group_of
 from missions.models import Satellite
-from missions.roles import Visitor, role_of, visible_satellites, within
-from missions.tokens import find_token
+from missions.roles import role_of, visible_satellites
 
 _RECHECK_S = 10
-_RIGHTS_CHANGED = 4403
+_RIGHTS_CHANGED, _TRY_AGAIN = 4403, 4503
 
 
 class SatelliteSocket(AsyncWebsocketConsumer):
     _watch: asyncio.Task[None] | None = None
 
     async def connect(self) -> None:
-        self._headers = {name.decode(): value.decode("latin-1") for name, value in self.scope["headers"]}
+        self._headers = headers_of(self.scope)
         self._access = await database_sync_to_async(self._look_up)() if self._same_origin() else None
         if self._access is None:
             await self.close()
@@ -57,7 +53,12 @@ class SatelliteSocket(AsyncWebsocketConsumer):
         while True:
             await self.send(json.dumps({"type": "clock", "data": {"time": timezone.now().isoformat()}}))
             await asyncio.sleep(_RECHECK_S)
-            if await database_sync_to_async(self._look_up)() != self._access:
+            try:
+                access = await database_sync_to_async(self._look_up)()
+            except (DatabaseError, InterfaceError):
+                await self.close(_TRY_AGAIN)
+                return
+            if access != self._access:
                 await self.close(_RIGHTS_CHANGED)
                 return
 
@@ -69,22 +70,12 @@ class SatelliteSocket(AsyncWebsocketConsumer):
         return urlsplit(origin).netloc == self._headers.get("host")
 
     def _look_up(self) -> tuple[Satellite, bool] | None:
-        user = self._visitor()
+        user = visitor_of(self._headers)
         slug = self.scope["url_route"]["kwargs"]["slug"]
         satellite = None if user is None else visible_satellites(user).filter(slug=slug).first()
         return (
             None if user is None or satellite is None else (satellite, role_of(user, satellite) is not None)
         )
-
-    def _visitor(self) -> Visitor | None:
-        scheme, _, token = self._headers.get("authorization", "").partition(" ")
-        if scheme.lower() == "token":
-            found = find_token(token.strip())
-            return within(found) if found else None
-        # Read afresh each time, so that logging out closes the socket.
-        key = self.scope["cookies"].get(settings.SESSION_COOKIE_NAME)
-        session = import_module(settings.SESSION_ENGINE).SessionStore(key)
-        return get_user(cast(HttpRequest, SimpleNamespace(session=session)))
 
 
 async def _refuse(scope: object, receive: object, send: Callable[[dict[str, str]], Awaitable[None]]) -> None:
@@ -95,4 +86,4 @@ _routes: list[Any] = [
     path("ws/satellites/<slug:slug>/", cast(Any, SatelliteSocket.as_asgi())),
     re_path("", cast(Any, _refuse)),
 ]
-socket_application = CookieMiddleware(URLRouter(_routes))
+socket_application = URLRouter(_routes)

@@ -11,12 +11,14 @@ from rest_framework.exceptions import Throttled
 
 
 def caller(request: HttpRequest) -> str:
-    """A user, or else an address. An IPv6 subscriber has a whole /64."""
-    if request.user.is_authenticated:
-        return f"user{request.user.pk}"
+    return f"user{request.user.pk}" if request.user.is_authenticated else network_address(request)
+
+
+def network_address(request: HttpRequest) -> str:
+    """An IPv6 subscriber has a whole /64."""
     address = str(request.META.get("REMOTE_ADDR", ""))
     return (
-        str(ipaddress.ip_network(f"{address}/64", strict=False))
+        str(ipaddress.ip_network(f"{address}/64", strict=False).network_address)
         if ":" in address and "." not in address
         else address
     )

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.db import connection
 from django.db.models import Q
 from django.db.models.functions import Now
 
@@ -22,6 +23,12 @@ def hold(holder: str) -> bool:
     return ServiceLease.objects.get_or_create(
         name=_NAME, defaults={"holder": holder, "expires_at": Now() + TERM}
     )[1]
+
+
+def never_hang() -> None:
+    """Have PostgreSQL end this connection if it stalls in a transaction, which would keep the lease locked."""
+    if connection.vendor == "postgresql":
+        connection.cursor().execute(f"SET idle_in_transaction_session_timeout = '{TERM.seconds}s'")
 
 
 def renew(holder: str) -> bool:

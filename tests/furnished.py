@@ -56,7 +56,22 @@ class Furnished:
             "versions": 1,
             "procedures": "p",
             "radios": "uhf",
+            "station-files": "0" * 64,
         }
+        self._ids |= {"history": self._ids["commands"], "reports": self._ids["passes"], "definition": 1}
+        self._procedure = satellite.procedures.get().pk
+
+    def url(self, route):
+        """With `~` for the satellite's address and `*` for any other parameter."""
+        known = (
+            self._slugs | self._ids | ({} if route.startswith("api/") else {"procedures": self._procedure})
+        )
+        route = re.sub(
+            r"([\w-]+)/\*",
+            lambda found: f"{found[1]}/{known.get(found[1], 1)}",
+            route.replace("~", "satellites/*/"),
+        )
+        return "/" + route.lstrip("/").replace("*", "1")
 
     def parameters(self, path):
         """For `/passes/{id}/`, the id of a pass, and so on."""

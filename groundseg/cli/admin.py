@@ -1,6 +1,5 @@
 """`groundseg admin`. Models are imported inside each command, once the data directory is known."""
 
-import os
 import secrets
 import sys
 from datetime import UTC, datetime
@@ -12,9 +11,8 @@ import typer
 
 from groundseg.cli.core_options import DataDirOption
 from groundseg.cli.output import warn
-from groundseg.data_dir import VARIABLE, DataDir, write_private
-from groundseg.launcher.core import migrate
-from groundseg.processes import set_up_django
+from groundseg.data_dir import write_private
+from groundseg.launcher.core import open_core
 from satcom.definition.document import MAX_BYTES
 from satcom.definition.errors import suggest
 from satcom.errors import InputError
@@ -24,6 +22,7 @@ from satcom.text import read_text
 from satcom.times import parse_time, to_datetime
 
 if TYPE_CHECKING:
+    from django.contrib.auth.models import User
     from django.db.models import Model
 
     from missions.models import Satellite
@@ -43,9 +42,7 @@ class ProfileChoice(StrEnum):
 
 
 def _open(data_dir: Path | None) -> datetime:
-    os.environ[VARIABLE] = str(DataDir.open(data_dir).path)
-    set_up_django()
-    migrate()
+    open_core(data_dir)
     return datetime.now(UTC)
 
 
@@ -70,6 +67,16 @@ def _save(row: "Model") -> None:
             "; ".join(f"{name}: {texts[0]}" for name, texts in error.message_dict.items())
         ) from None
     row.save()
+
+
+@app.command()
+def migrate(data_dir: DataDirOption = None) -> None:
+    """Bring the database up to this release. `groundseg serve` does so by itself."""
+    _open(data_dir)
+    from groundseg.first_run import setup_code
+
+    if code := setup_code():
+        print(f"Create the first account at /setup/?code={code}")
 
 
 @app.command()
@@ -205,37 +212,62 @@ def add_user(
     """Add a user. The password is asked for, or read from standard input."""
     _open(data_dir)
     from django.contrib.auth.models import User
-    from django.contrib.auth.password_validation import validate_password
-    from django.core.exceptions import ValidationError
 
     from missions.models import Role
 
     satellites = [_satellite(slug) for slug in set(operator_of or ())]
+    user = User(username=username, is_staff=administrator, is_superuser=administrator)
+    _ask_password(user)
+    for satellite in satellites:
+        satellite.memberships.create(user=user, role=Role.OPERATOR)
+
+
+@app.command()
+def reset_user(username: str, data_dir: DataDirOption = None) -> None:
+    """Give a user a new password, remove their authenticator and end any lockout."""
+    now = _open(data_dir)
+    from axes.utils import reset
+    from django_otp.plugins.otp_totp.models import TOTPDevice
+
+    from missions.audit import audit
+
+    user = _user(username)
+    _ask_password(user)
+    TOTPDevice.objects.filter(user=user).delete()
+    reset(username=username)
+    audit("", None, "reset user", user, now)
+
+
+def _user(username: str) -> "User":
+    from django.contrib.auth.models import User
+
+    user = User.objects.filter(username=username).first()
+    if user is None:
+        raise InputError(f"there is no user {username!r}")
+    return user
+
+
+def _ask_password(user: "User") -> None:
+    from django.contrib.auth.password_validation import validate_password
+    from django.core.exceptions import ValidationError
+
     asked = sys.stdin.isatty() and typer.prompt("Password", hide_input=True, confirmation_prompt=True)
     password = asked or sys.stdin.readline().rstrip("\r\n")
-    user = User(username=username, is_staff=administrator, is_superuser=administrator)
     try:
         validate_password(password, user)
     except ValidationError as error:
         raise InputError(" ".join(error.messages)) from None
     user.set_password(password)
     _save(user)
-    for satellite in satellites:
-        satellite.memberships.create(user=user, role=Role.OPERATOR)
 
 
 @app.command()
 def add_token(username: str, name: str = "script", data_dir: DataDirOption = None) -> None:
     """Print a new API token for a user. It is not shown again."""
     _open(data_dir)
-    from django.contrib.auth.models import User
-
     from missions.tokens import issue_token
 
-    user = User.objects.filter(username=username).first()
-    if user is None:
-        raise InputError(f"there is no user {username!r}")
-    print(issue_token(user, name[:100]))
+    print(issue_token(_user(username), name[:100]))
 
 
 @app.command()

@@ -25,6 +25,11 @@ SUBCOMMANDS = {
     "station": "Run a station.",
     "demo": "Run the Core, an emulated satellite and five stations.",
     "admin": "Add satellites, stations and users to the Core.",
+    "run": "Run one of the Core's processes.",
+    "prepare-deployment": "Make the secrets that docker-compose.yml needs.",
+    "backup": "Write the Core's database, files and keys to one file.",
+    "restore": "Fill an empty installation from a backup.",
+    "move-database": "Copy the Core's database to PostgreSQL.",
 }
 
 

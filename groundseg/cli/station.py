@@ -1,11 +1,11 @@
-import logging
-import os
+import logging.config
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from groundseg.cli.output import Format, FormatOption, write_rows
+from groundseg.logs import log_settings
 from workers.station.checkup import Finding, check_station
 from workers.station.config import load_config
 from workers.station.worker import run_station
@@ -24,6 +24,5 @@ def command(
         findings = list(check_station(loaded))
         write_rows((one._asdict() for one in findings), Finding._fields, form)
         raise typer.Exit(0 if all(one.ok for one in findings) else 1)
-    level = os.environ.get("GROUNDSEG_LOG_LEVEL", "WARNING").upper()
-    logging.basicConfig(level=level, format=f"%(asctime)s %(levelname)s {loaded.slug}: %(message)s")
+    logging.config.dictConfig(log_settings(loaded.slug))
     run_station(loaded)

@@ -36,6 +36,7 @@ def broker_command(data: DataDir, port: int | None) -> list[str]:
         "appendonly yes",
         'save ""',
         "proto-max-bulk-len 4mb",
+        "client-query-buffer-limit 8mb",
         "user default off",
         f"user {BROKER_USER} on #{digest} ~* &* +@all",
     ]

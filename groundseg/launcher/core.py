@@ -61,18 +61,42 @@ class Core:
 @contextmanager
 def launch(data_dir: Path | None, host: str, port: int, broker_port: int | None = None) -> Iterator[Core]:
     """Yield once the broker answers and the database is migrated. On leaving, every child is stopped."""
-    data = DataDir.open(data_dir)
-    os.environ[VARIABLE] = str(data.path)
+    data = choose_data_dir(data_dir)
     os.environ.setdefault("GROUNDSEG_ALLOWED_HOSTS", _allowed_hosts(host))
     # These processes do little linear algebra, and a thread per core in each only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    with _sole_user(data), _listen(host, port) as listener, Supervisor() as supervisor:
+    with _sole_user(data), listen(host, port) as listener, Supervisor() as supervisor:
         if not os.environ.get("REDIS_URL"):
             supervisor.start("broker", broker_command(data, broker_port), last=True)
         set_up_django()
         _await_broker(supervisor, data)
         migrate()
         yield Core(data, supervisor, listener)
+
+
+def choose_data_dir(path: Path | None) -> DataDir:
+    """For this process's settings, and for its children's."""
+    data = DataDir.open(path)
+    os.environ[VARIABLE] = str(data.path)
+    return data
+
+
+def open_core(data_dir: Path | None) -> DataDir:
+    """After this, models can be imported and used."""
+    data = choose_data_dir(data_dir)
+    set_up_django()
+    migrate()
+    return data
+
+
+@contextmanager
+def stopped_core(data: DataDir) -> Iterator[None]:
+    from stations.leadership import someone_leads
+
+    with _sole_user(data):
+        if someone_leads():
+            raise InputError("a contact service is working on this database; stop the Core first")
+        yield
 
 
 def migrate() -> None:
@@ -100,7 +124,7 @@ def _sole_user(data: DataDir) -> Iterator[None]:
         yield
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family, backlog=1024)

@@ -1,4 +1,4 @@
-"""A user's own password and API tokens."""
+"""A user's own password, authenticator and API tokens."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from missions.models import Role, Satellite
+from missions.pages import authenticator
 from missions.pages.base import Context, Page
 from missions.pages.tasks import Outcome, RowTask, Task
 from missions.roles import visible_satellites
@@ -89,11 +90,19 @@ class ChangePassword(Task):
 class AccountPage(Page):
     needed_role = Role.GUEST
     template_name = "missions/account.html"
-    tasks = (NewToken, Revoke, ChangePassword)
+    tasks = (
+        NewToken,
+        Revoke,
+        ChangePassword,
+        authenticator.Begin,
+        authenticator.Confirm,
+        authenticator.Remove,
+    )
 
     def content(self) -> Context:
         return {
             "tokens": self.operator.api_tokens.select_related("satellite").order_by("-pk"),
             "memberships": self.operator.memberships.select_related("satellite").order_by("satellite"),
+            "pending": authenticator.pending(self),
             "now": timezone.now(),
         }

@@ -4,6 +4,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.utils import timezone
 from django_filters import rest_framework as filters
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.exceptions import NotFound
@@ -98,7 +99,13 @@ class ContactList(ListAPIView[Pass]):
         passes = passes.select_related("satellite", "station")
         return passes if self.request.query_params.get("start") else passes.filter(los__gte=timezone.now())
 
-    @extend_schema(parameters=[ContactFormat])
+    @extend_schema(
+        parameters=[ContactFormat],
+        responses={
+            200: PassSerializer(many=True),
+            **{(200, kind): OpenApiTypes.BINARY for kind in ("text/csv", "text/calendar")},
+        },
+    )
     def get(self, request: Request) -> HttpResponseBase:  # type: ignore[override]
         """The booked passes of all satellites, also as iCalendar or CSV."""
         form = checked(ContactFormat, request.query_params)["format"]

@@ -28,6 +28,7 @@ class DashboardList(SatelliteListView):
     def get_queryset(self) -> QuerySet[Dashboard]:
         return self.satellite.dashboards.all()
 
+    @extend_schema(responses={201: DashboardSerializer})
     def post(self, request: Request, slug: str) -> Response:
         """Save a dashboard, in place of one of the same name."""
         form = checked(DashboardSerializer, request.data)

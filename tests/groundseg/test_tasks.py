@@ -75,7 +75,7 @@ def test_planning_and_booking(chief, flying):
     assert "Refreshed from CelesTrak" in do(chief, PLANNING, "source", service="celestrak", interval_h=8)
 
     first = flying.passes.first()
-    url, end = f"{BASE}passes/{first.pk}/", first.aos.replace(microsecond=0) + timedelta(minutes=2)
+    url, end = f"{BASE}passes/{first.pk}/", first.tca.replace(microsecond=0)
     assert f"to {end:%H:%M:%S}" in do(chief, url, "book", end=f"{end:%Y-%m-%dT%H:%M:%S}")
     assert "by hand</span>" not in do(chief, url, "release")
     assert "Link budget:" not in html(visitor(), url)

@@ -57,8 +57,8 @@ class Tab:
         assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), self.page.url
 
     def check(self):
-        assert self.errors == []
-        assert self.hosts <= self._visited
+        assert not self.errors, self.errors
+        assert self.hosts <= self._visited, self.hosts
 
 
 # Not for the whole session: while Playwright's event loop runs, Django refuses to use the database.

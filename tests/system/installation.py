@@ -27,16 +27,17 @@ class Installation:
         for process in reversed(self.processes.values()):
             process.stop()
 
-    def admin(self, *arguments, **options):
-        done = subprocess.run(
-            [*GROUNDSEG, "admin", *map(str, arguments)],
-            env=self.env,
-            capture_output=True,
-            text=True,
-            **options,
-        )
+    def run(self, *arguments, **options):
+        options = {"env": self.env, "capture_output": True, "text": True} | options
+        done = subprocess.run([*GROUNDSEG, *map(str, arguments)], **options)
         assert done.returncode == 0, done.stderr
         return done.stdout
+
+    def admin(self, *arguments, **options):
+        return self.run("admin", *arguments, **options)
+
+    def spare_port(self):
+        return self._modem_ports.pop()
 
     def start(self, name, *arguments):
         self.processes[name] = Process(self.folder / f"{name}.log", *arguments, env=self.env)
@@ -53,7 +54,7 @@ class Installation:
         place = {"latitude_deg": 38.7, "longitude_deg": -9.3, "callsign": f"GND-{len(self.modems) + 1}"}
         self.api.post("stations/", slug=slug, name=slug.title(), profile=profile, **place | fields)
         config = yaml.safe_load(self.api.post(f"stations/{slug}/credential/")["config"])
-        self.modems[slug] = self._modem_ports.pop()
+        self.modems[slug] = self.spare_port()
         config["modems"] = modems or {"tnc": {"kiss_tcp": {"port": self.modems[slug]}}}
         (self.folder / f"{slug}.yaml").write_text(yaml.safe_dump(config | (devices or {})))
         return config
@@ -67,6 +68,9 @@ class Installation:
         self.key = secrets.token_hex(32)
         (self.folder / "mission.key").write_text(self.key)
         self.api.call("PUT", f"satellites/{self.slug}/key/", json={"key": self.key})
+        self.emulate(definition, *options)
+
+    def emulate(self, definition, *options):
         files = ["--key-file", self.folder / "mission.key", "--log", self.folder / "emulator.jsonl"]
         stations = [f"--station={slug}:{port}" for slug, port in self.modems.items()]
         emulator = self.start(

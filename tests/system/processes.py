@@ -33,7 +33,7 @@ def wait_for(condition, what, timeout_s=90):
 
 
 class Process:
-    def __init__(self, log, *arguments, env=None, program=GROUNDSEG, cwd=None):
+    def __init__(self, log, *arguments, env=None, program=GROUNDSEG, **options):
         self.log = log
         with log.open("ab") as output:
             self._started_at = output.tell()
@@ -43,7 +43,7 @@ class Process:
                 stdout=output,
                 stderr=output,
                 env=env,
-                cwd=cwd,
+                **options,
             )
 
     @property

@@ -6,11 +6,13 @@ import re
 import subprocess
 import sys
 import time
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
 from satcom.orbit.elements.keplerian import elements_over
+from satcom.times import parse_time
 from tests.system.browser import chromium, tab  # noqa: F401
 from tests.system.processes import Api, Process, wait_for
 from tests.visiting import CREW_PAGES, PUBLIC_PAGES, SETTINGS_PAGES
@@ -98,10 +100,13 @@ def test_an_operator_follows_the_pass_and_studies_its_data(demo, day):
     page.reload()
     expect(chart).to_be_visible()
     press(page, "Table")
-    assert 20 < page.locator("[data-table] tr").count() < 600
+    start, end = (parse_time(parse_qs(urlsplit(zoomed).query)[name][0]) for name in ("start", "end"))
+    listed = [parse_time(text) for text in page.locator("[data-table] td:first-child").all_inner_texts()]
+    assert len(listed) > 20 and start - 1 <= min(listed) < max(listed) <= end + 1 < start + 6 * 3600
     assert downloaded(page, page.get_by_role("button", name="PNG")).startswith(b"\x89PNG")
     lines = downloaded(page, page.get_by_role("link", name="Download CSV")).decode().splitlines()
-    assert "eps.panel_temperature" in lines[0] and 20 < len(lines) < 600
+    assert "eps.panel_temperature" in lines[0]
+    assert start - 1 <= parse_time(lines[1].split(",")[0]) < parse_time(lines[-1].split(",")[0]) <= end + 1
     press(page, "Later")
     assert page.url != zoomed
     page.get_by_label("Dashboard", exact=True).fill("Power")
@@ -176,7 +181,9 @@ def test_every_page_fits_and_is_accessible(demo, day, width, scheme):
 
 
 def test_the_reference_and_the_example_script_work(demo, day, examples):
-    expect(day.tab.open(f"{demo.url}/api/v1/docs/").get_by_text("/api/v1/tokens/").first).to_be_visible()
+    expect(
+        day.tab.open(f"{demo.url}/api/v1/docs/").get_by_text("/api/v1/alarms/{id}/shelf/").first
+    ).to_be_visible()
     env = os.environ | {"GROUNDSEG_TOKEN": demo.logins["operator"]["token"], "NO_PROXY": "*"}
     script = [sys.executable, examples / "ping.py", demo.url, "demosat"]
     said = subprocess.run(script, env=env, capture_output=True, text=True, timeout=400, check=True).stdout

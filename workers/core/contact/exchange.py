@@ -1,16 +1,21 @@
 """The contact service's side of Redis: stations' streams in, their Celery tasks out, and their users."""
 
 import logging
+import time
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from celery import Celery
+from django.utils import timezone
 from kombu.exceptions import KombuError
 from redis import RedisError
 
 from missions import broker
+from missions.events import record_event
+from missions.models import EventKind, Severity
 from satcom.protocols import station_messages as wire
 from stations.credentials import peer_addresses, sync_users
+from stations.flooding import clear_floods
 from stations.models import Station
 from workers.core.contact.intake import Entry
 from workers.task_queue import station_app
@@ -18,12 +23,14 @@ from workers.task_queue import station_app
 log = logging.getLogger(__name__)
 
 _PER_STATION = 500
+_BARRED_S = 60
 
 
 class Exchange:
     def __init__(self) -> None:
         self._streams, self._control = broker.connect(), broker.connect(text=True)
         self._apps: dict[str, Celery] = {}
+        self._barred_until: dict[str, float] = {}
 
     def read(self, stations: Collection[str], wait_s: float) -> list[tuple[bytes, Entry]]:
         """Entries stay in their streams until `remove`, so reading always starts from the beginning."""
@@ -73,4 +80,17 @@ class Exchange:
         return peer_addresses(self._control)
 
     def admit(self, stations: Collection[Station]) -> None:
-        sync_users(self._control, stations)
+        now = time.monotonic()
+        sync_users(self._control, [one for one in stations if now >= self._barred_until.get(one.slug, now)])
+
+    def bar_flooders(self, stations: Collection[Station], *, thorough: bool) -> bool:
+        """True if any station is newly barred, which `admit` then carries out."""
+        flooding = clear_floods(self._streams, [one.slug for one in stations], thorough=thorough)
+        for slug in flooding:
+            if time.monotonic() >= self._barred_until.get(slug, 0):
+                text = f"{slug} flooded the broker, and is barred for {_BARRED_S} s."
+                record_event(
+                    None, timezone.now(), EventKind.SECURITY, text, severity=Severity.WARNING, station=slug
+                )
+            self._barred_until[slug] = time.monotonic() + _BARRED_S
+        return bool(flooding)

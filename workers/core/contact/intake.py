@@ -18,6 +18,8 @@ from workers.core.contact.watch import Watch
 _FRESH_S = 3.0
 _KEPT_REJECTS = 1000
 _MAX_SPOOLS = 16
+# Bad reports and new spools each take a query, which a flood of them must not make the others wait for.
+_COSTS_A_MINUTE = 200
 _SPOOL = re.compile(rb"[A-Za-z0-9_.-]{1,64}")
 _NUMBER = re.compile(rb"[0-9]{1,15}")
 
@@ -38,10 +40,13 @@ class Intake:
         self._watch = watch
         self._committed: dict[str, int] = {}
         self._moved: set[str] = set()
-        self._complained_s = float("-inf")
+        self._complained_s = self._counted_s = float("-inf")
+        self._costs = 0
 
     def read(self, entry: Entry, now: float) -> wire.Report | None:
         """The entry's report, unless it is a repeat, ahead of a gap, stale or unusable."""
+        if now >= self._counted_s + 60:
+            self._counted_s, self._costs = now, 0
         try:
             return self._read(entry, now)
         except InputError as error:
@@ -87,6 +92,8 @@ class Intake:
 
     def _position(self, spool: str) -> int:
         if spool not in self._committed:
+            if not self._affordable():
+                raise InputError("the station names too many spools")
             positions = SpoolPosition.objects.filter(station=self._watch.station, spool=spool)
             self._committed[spool] = positions.values_list("committed", flat=True).first() or 0
         return self._committed[spool]
@@ -107,11 +114,15 @@ class Intake:
             watch.orders = [order for order in watch.orders if not isinstance(order, wire.Confirm)]
             watch.orders.append(wire.Confirm(spool=spool, through=committed, resend=resend))
 
+    def _affordable(self) -> bool:
+        self._costs += 1
+        return self._costs <= _COSTS_A_MINUTE
+
     def _set_aside(self, entry: Entry, cause: str, now: float) -> None:
         rejects = self._watch.station.rejected_reports
         content = entry.fields.get(b"report", b"")[: wire.MAX_REPORT_BYTES]
         cause = cause[:500].replace("\0", "")
-        if rejects.count() < _KEPT_REJECTS:
+        if self._affordable() and rejects.count() < _KEPT_REJECTS:
             RejectedReport.objects.create(
                 station=self._watch.station, time=to_datetime(now), cause=cause, content=content
             )

@@ -5,6 +5,8 @@ import math
 import secrets
 import threading
 import time
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from django.db import InterfaceError, OperationalError, connection, transaction
@@ -39,7 +41,8 @@ class Runner:
         self._failure: tuple[bytes, str, str] | None = None
         self._complaint = ""
 
-    def run(self, stopping: threading.Event) -> None:
+    def run(self, stopping: threading.Event, pulse: Callable[[], None]) -> None:
+        """`pulse` is called whenever it has worked or stood by without a fault."""
         self._definitions = DefinitionLoader(stopping)
         while not stopping.is_set():
             try:
@@ -47,8 +50,9 @@ class Runner:
                     continue
                 if self._service is None and not self._take_over():
                     stopping.wait(_RETRY_S)
-                    continue
-                self._turn()
+                else:
+                    self._turn()
+                pulse()
                 self._complaint = ""
             except RedisError as error:
                 self._complain(f"the broker is out of reach: {error}")
@@ -60,10 +64,12 @@ class Runner:
                 stopping.wait(_RETRY_S)
             except Deposed:
                 self._complain("another contact service has taken over; standing by")
-        leadership.resign(self._holder)
+        with suppress(OperationalError, InterfaceError):
+            leadership.resign(self._holder)
 
     def _take_over(self) -> bool:
         if leadership.hold(self._holder):
+            leadership.never_hang()
             self._clock_offset_s = time.time() - time.monotonic()
             self._service = ContactService(self._now())
         return self._service is not None
@@ -77,7 +83,8 @@ class Runner:
         assert service is not None
         service.use_definitions(self._definitions.through)
         stations = [watch.station for watch in service.watches.values()]
-        if service.loaded and time.monotonic() >= self._admitted_s + _ADMIT_S:
+        due = service.loaded and time.monotonic() >= self._admitted_s + _ADMIT_S
+        if self._exchange.bar_flooders(stations, thorough=due) or due:
             self._exchange.admit(stations)
             self._admitted_s = time.monotonic()
         entries = self._exchange.read([station.slug for station in stations], _TICK_S)

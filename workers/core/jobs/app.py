@@ -1,10 +1,12 @@
 """The Celery app, and the way a function becomes one of its periodic tasks."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 
 from celery import Celery
 from django.conf import settings
+from django.db import connection
 
 app = Celery("groundseg", broker=settings.REDIS_URL)
 app.conf.update(
@@ -20,8 +22,27 @@ app.conf.update(
 )
 
 
-def every(seconds: float) -> Callable[[Callable[[], None]], Callable[[], None]]:
-    """Make a function a periodic task, which is skipped while its last run is still going."""
+@contextmanager
+def _alone(name: str) -> Iterator[bool]:
+    """Whether no worker on another machine is at this job. SQLite serves only one machine."""
+    if connection.vendor != "postgresql":
+        yield True
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(hashtext(%s))", [name])
+        (ours,) = cursor.fetchone()
+    try:
+        yield ours
+    finally:
+        # That frees the lock, as a crash would.
+        connection.close()
+
+
+def every(seconds: float, *, shared: bool = False) -> Callable[[Callable[[], None]], Callable[[], None]]:
+    """Make a function a periodic task, which is skipped while its last run is still going.
+
+    A `shared` one claims its own work, so several workers may be at it together.
+    """
 
     def register(job: Callable[[], None]) -> Callable[[], None]:
         name, running = f"groundseg.{job.__name__}", threading.Lock()
@@ -30,7 +51,9 @@ def every(seconds: float) -> Callable[[Callable[[], None]], Callable[[], None]]:
         def task() -> None:
             if running.acquire(blocking=False):
                 try:
-                    job()
+                    with nullcontext(True) if shared else _alone(name) as ours:
+                        if ours:
+                            job()
                 finally:
                     running.release()
 

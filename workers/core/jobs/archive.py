@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from commands.rules.silence import fire_on_silence
 from missions.models import Satellite
-from telemetry import reprocessing, uploads
+from telemetry import reprocessing, retention, uploads
 from telemetry.alarms.rounds import make_round
 from telemetry.imports.audio import run_decoding
 from telemetry.imports.files import run_import
@@ -14,13 +14,13 @@ from telemetry.sids.forwarding import forward_due
 from workers.core.jobs.app import every
 
 
-@every(2)
+@every(2, shared=True)
 def import_files() -> None:
     while run_next(JobKind.IMPORT, run_import):
         pass
 
 
-@every(2)
+@every(2, shared=True)
 def decode_recordings() -> None:
     while run_next(JobKind.DECODING, run_decoding):
         pass
@@ -46,3 +46,8 @@ def forward_frames() -> None:
 @every(600)
 def discard_uploads() -> None:
     uploads.discard_unneeded(time.time())
+
+
+@every(600)
+def expire_recordings() -> None:
+    retention.expire_recordings(timezone.now())

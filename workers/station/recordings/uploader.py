@@ -1,11 +1,14 @@
 """Sends finished recordings to the Core over HTTP, going on from whatever it already has."""
 
 import hashlib
+import ssl
 import time
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import requests
+from requests.adapters import HTTPAdapter
 
 from satcom.times import format_time
 from workers.station.devices.device import Context, Device
@@ -14,6 +17,18 @@ from workers.station.recordings.store import Kept, Store
 CHUNK_BYTES = 1 << 20
 _LOOK_S, _RETRY_S, _TIMEOUT_S = 2.0, 10.0, 60.0
 _SHORT_PASS_S = 3600
+
+
+class _AlsoTrusting(HTTPAdapter):
+    """The broker's certificate is often from the team's own authority, and the pages' from a public one."""
+
+    def __init__(self, authority: Path) -> None:
+        self._context = ssl.create_default_context()
+        self._context.load_verify_locations(authority)
+        super().__init__()
+
+    def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
+        super().init_poolmanager(*arguments, ssl_context=self._context, **options)
 
 
 class Uploader(Device):
@@ -30,9 +45,8 @@ class Uploader(Device):
         self._session.headers["Authorization"] = (
             f"Station {config.slug}:{urlsplit(config.spec.broker).password}"
         )
-        self._verify: str | bool = (
-            str(config.path(config.spec.ca_certificate)) if config.spec.ca_certificate else True
-        )
+        if config.spec.ca_certificate:
+            self._session.mount("https://", _AlsoTrusting(config.path(config.spec.ca_certificate)))
 
     def check(self) -> str:
         if not self._url:
@@ -93,7 +107,6 @@ class Uploader(Device):
                 method,
                 f"{self._url}{path}",
                 timeout=_TIMEOUT_S,
-                verify=self._verify,
                 allow_redirects=False,
                 **request,
             )

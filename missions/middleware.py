@@ -1,0 +1,54 @@
+"""What holds for every request: a pace for guests, no NUL in an address, and an end to idle sessions."""
+
+import time
+from collections.abc import Callable
+
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from rest_framework.exceptions import Throttled
+
+from missions.callers import visitor_of
+from missions.throttle import caller, throttle
+
+GUEST_REQUESTS_A_MINUTE = 3000
+_ACTIVE = "active_at"
+_RENEW_S = 30
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+
+def screen_requests(respond: Handler) -> Handler:
+    def screened(request: HttpRequest) -> HttpResponse:
+        # PostgreSQL cannot so much as look for a NUL.
+        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+            raise BadRequest("an address holds a NUL")
+        try:
+            _pace(request)
+        except Throttled as error:
+            refusal = {"code": "throttled", "detail": str(error.detail), "errors": {}}
+            return JsonResponse(refusal, status=429, headers={"Retry-After": "60"})
+        return respond(request)
+
+    return screened
+
+
+def _pace(request: HttpRequest) -> None:
+    if request.path == "/healthz" or request.user.is_authenticated:
+        return
+    token = request.headers.get("Authorization")
+    if not (token and (found := visitor_of({"authorization": token})) and found.is_authenticated):
+        throttle("guest", caller(request), GUEST_REQUESTS_A_MINUTE)
+
+
+def renew_sessions(respond: Handler) -> Handler:
+    """A session lasts SESSION_COOKIE_AGE from its last change. What a live page fetches by itself is none."""
+
+    def renewing(request: HttpRequest) -> HttpResponse:
+        by_script = "HX-Request" in request.headers or request.path.startswith("/api/")
+        if (request.method != "GET" or not by_script) and request.user.is_authenticated:
+            now = time.time()
+            if now > request.session.get(_ACTIVE, 0) + _RENEW_S:
+                request.session[_ACTIVE] = now
+        return respond(request)
+
+    return renewing

@@ -1,0 +1,118 @@
+import json
+from datetime import timedelta
+from types import SimpleNamespace
+
+import pytest
+from asgiref.sync import async_to_sync
+from django.contrib.auth.models import User
+from django.utils import timezone
+
+from groundseg.body_limits import BodyLimits
+from missions.models import Satellite
+from missions.tokens import issue_token
+from telemetry.retention import expire_recordings
+from tests.visiting import hear, html, visitor
+
+BASE = "/api/v1/satellites/demosat/"
+FORM = "multipart/form-data; boundary=x"
+MB = 1_000_000
+
+
+def sent(path, headers, chunks=0):
+    """The status of a request whose body comes a megabyte at a time, and how many megabytes were read."""
+    answers, read = [], []
+
+    async def receive():
+        read.append(1)
+        return {"type": "http.request", "body": bytes(MB), "more_body": len(read) < chunks}
+
+    async def send(message):
+        answers.append(message)
+
+    async def application(scope, receive, send):
+        while (message := await receive()).get("more_body"):
+            pass
+        if message["type"] == "http.request":
+            await send({"status": 200})
+
+    scope = {
+        "path": path,
+        "headers": [(name.encode(), str(value).encode()) for name, value in headers.items()],
+    }
+    async_to_sync(BodyLimits(application))(scope, receive, send)
+    return answers[0]["status"], len(read)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_body_past_its_limit_is_refused_unread():
+    token = f"Token {issue_token(User.objects.create(username='ada'), 'test')}"
+    for path, kind, caller, most_mb in (
+        ("commands/", "application/json", "", 2),
+        ("commands/", "application/json", token, 64),
+        ("imports/", FORM, "Token forged", 2),
+        ("imports/", FORM, token, 256),
+        ("recordings/", FORM, "", 100),
+        ("recordings/", FORM, token, 2000),
+    ):
+        headers = {"content-type": kind, "authorization": caller}
+        assert sent(BASE + path, headers | {"content-length": most_mb * MB})[0] == 200
+        assert sent(BASE + path, headers | {"content-length": (most_mb + 1) * MB}) == (413, 0)
+    assert sent(BASE, {"transfer-encoding": "chunked"}, chunks=50) == (413, 3)
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("[" * 100_000, "nested"),
+        ("[" * 22 + "]" * 22, "nested"),
+        ('{"text": "\\u0000"}', "NUL"),
+        ('{"\\ud800": 1}', "surrogate"),
+    ],
+    ids=["bottomless", "deep", "nul", "surrogate"],
+)
+def test_json_that_could_not_be_walked_or_stored_is_refused(satellite, body, cause):
+    response = visitor().post(f"{BASE}decode/", body, "application/json")
+    assert response.status_code == 400 and cause in response.json()["detail"]
+
+
+def test_what_django_refuses_has_the_apis_shape(satellite):
+    for url, code in ((f"{BASE}events/?kind=%00", "bad_request"), ("/api/v1/nothing/", "not_found")):
+        assert json.loads(visitor().get(url).content)["code"] == code
+
+
+def test_guests_are_paced_and_the_crew_is_not(satellite, api, monkeypatch):
+    monkeypatch.setattr("missions.middleware.GUEST_REQUESTS_A_MINUTE", 2)
+    monkeypatch.setattr("missions.throttle.time", SimpleNamespace(time=lambda: 0.0))
+    assert [visitor().get(BASE).status_code for _ in range(3)] == [200, 200, 429]
+    assert visitor().get(BASE, headers={"Authorization": "Token forged"}).status_code == 429
+    assert visitor().get(BASE, REMOTE_ADDR="2001:db8::1").status_code == 200
+    assert api("guest", satellite).get(BASE).status_code == visitor("stranger").get(BASE).status_code == 200
+
+
+def test_metrics_tell_the_truth_and_keep_private_things_private(satellite, station, admin):
+    hear(satellite, {"eps.charge": 1})
+    public = html(visitor(), "/metrics")
+    for line in ('up{part="database"} 1', 'up{part="broker"} 0', 'receptions_total{satellite="demosat"} 1'):
+        assert f"groundseg_{line}.0\n" in public
+    assert "alarms" not in public and visitor().get("/healthz").status_code == 503
+    Satellite.objects.update(private=True)
+    assert "demosat" not in html(visitor(), "/metrics")
+    assert 'groundseg_alarms_active{satellite="demosat"} 1.0' in html(admin, "/metrics")
+    assert visitor().get("/metrics", headers={"Authorization": "Token forged"}).status_code == 401
+
+
+def test_only_old_audio_and_iq_expire_and_only_if_asked(satellite, settings):
+    now = timezone.now()
+    for kind, days in (("audio", 31), ("iq", 31), ("waterfall", 31), ("audio", 29)):
+        kept = satellite.recordings.create(
+            kind=kind, name=f"{kind}{days}", start=now, end=now, size=1, created_at=now - timedelta(days=days)
+        )
+        kept.path.parent.mkdir(exist_ok=True)
+        kept.path.touch()
+    paths = [one.path for one in satellite.recordings.order_by("pk")]
+    expire_recordings(now)
+    assert satellite.recordings.count() == 4
+    settings.RECORDING_DAYS = 30
+    expire_recordings(now)
+    assert [one.name for one in satellite.recordings.order_by("pk")] == ["waterfall31", "audio29"]
+    assert [path.exists() for path in paths] == [False, False, True, True]
