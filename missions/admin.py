@@ -46,9 +46,6 @@ class SatelliteForm(forms.ModelForm[Satellite]):
         help_text="The mission definition, in YAML. A change adds a version, which applies without a restart.",
     )
 
-    class Media:
-        css = {"all": ["css/admin.css"]}
-
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if newest := self.instance.pk and self.instance.definitions.first():

@@ -14,7 +14,7 @@ from missions.pages import Context, Outcome, Page, Task
 from missions.pages.inputs import SiteInput, TimeWidget
 from missions.pages.paging import newest
 from missions.pages.tasks import RowTask
-from stations.credentials import config_download
+from stations.credentials import config_download, revoke_credential
 from stations.models import Maintenance, Station
 from stations.restarting import restart_station
 
@@ -50,9 +50,12 @@ class AddStation(Task, forms.ModelForm[Station]):
 class Configure(Task):
     key, title, needed_role = "config", "Configuration file", Role.ADMINISTRATOR
     about = "Its new password ends the old one, and is not shown again. On the station, run: groundseg station FILE"
-    button = "Download the file"
+    button, other_button = "Download the file", "Revoke its password"
 
-    def perform(self, now: datetime) -> HttpResponse:
+    def perform(self, now: datetime) -> Outcome:
+        if self.chose_other:
+            revoke_credential(self.page.station, self.by)
+            return "The station can no longer connect. A new file lets it in again."
         return config_download(self.page.request, self.page.station)
 
 

@@ -65,8 +65,8 @@ class RuleForm(forms.ModelForm[Rule]):
         fields = SETTINGS
         labels = {"trigger": "On", "cooldown_s": "Cool-down (s)", "max_age_s": "Oldest data (s)"}
         help_texts = {
-            "condition": "It reads variables by full name; an error's `error` and `severity`; "
-            "or an alarm's `variable`, `severity` and `value`."
+            "condition": "It reads variables by full name; for errors, also error and severity; "
+            "for alarms, also variable, severity and value."
         }
         widgets = {
             "condition": forms.TextInput({"spellcheck": "false"}),

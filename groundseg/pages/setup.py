@@ -102,6 +102,8 @@ class FirstStation(AddStation):
 
 
 class FirstConfiguration(Configure):
+    other_button = ""
+
     @classmethod
     def offered(cls, page: Any) -> bool:
         return super().offered(page) and page.station is not None

@@ -70,6 +70,17 @@ def reading(value: Value) -> str:
 
 
 @register.filter
+def quantity(name: str) -> str:
+    """`azimuth_deg` is the quantity `azimuth`, in the unit `°`."""
+    return words(name.rpartition("_")[0] if unit(name) else name)
+
+
+@register.filter
+def unit(name: str) -> str:
+    return {"deg": "°", "hz": " Hz", "db": " dB"}.get(name.rpartition("_")[2], "")
+
+
+@register.filter
 def words(name: str) -> str:
     return name.replace("_", " ")
 

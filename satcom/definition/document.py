@@ -132,7 +132,7 @@ class _Reader:
                 raise fatal(self._long_quote_line, cause) from None
             raise fatal(*_explain(error, text.split("\n"))) from None
         if data is None:
-            raise fatal(None, "is empty; a definition starts with a line such as 'name: MySat'")
+            raise fatal(None, "is empty")
         return data
 
     def _node(self, event: Any, depth: int) -> Any:

@@ -2,6 +2,12 @@
 
 import "./clock.js";
 
+// On a phone a row of tabs scrolls, and the present one may be past its edge.
+for (const tab of document.querySelectorAll('nav [aria-current]:not([aria-current="false"])')) {
+  const [own, row] = [tab, tab.parentElement].map((element) => element.getBoundingClientRect());
+  tab.parentElement.scrollLeft += own.left + own.width / 2 - row.left - row.width / 2;
+}
+
 const toast = document.querySelector("[data-toast]");
 
 document.addEventListener("htmx:afterRequest", ({ detail: { elt, successful, xhr } }) => {

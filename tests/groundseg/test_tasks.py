@@ -2,6 +2,7 @@
 
 import json
 import re
+import re
 from datetime import timedelta
 
 import pytest
@@ -16,6 +17,7 @@ from missions.models import EventKind
 from passes.models import ElementSource
 from satcom.orbit.elements.keplerian import elements_over
 from telemetry.models import Job
+from stations.credentials import find_station
 from tests.visiting import CREW_PAGES, PUBLIC_PAGES, SETTINGS_PAGES, count_queries, do, hear, html, visitor
 
 BASE = "/satellites/demosat/"
@@ -157,7 +159,12 @@ def test_a_stations_health_and_upkeep_are_for_operators(chief, station):
     assert "it has stalled" in html(chief, url) and "stalled" not in html(visitor(), url)
     assert "after the start" in do(chief, url, "maintenance", **window)
     assert "Grease" in do(chief, url, "maintenance", **window | {"end": "2099-01-01T11:00"})
-    assert chief.post(url, {"task": "config"}).status_code == 403
+    root = visitor("stranger")
+    User.objects.filter(pk=root.user.pk).update(is_superuser=True)
+    password = re.search(r"st_lisbon:(\w+)@", do(root, url, "config"))[1]
+    assert find_station("lisbon", password) == station
+    assert "no longer connect" in do(root, url, "config", other="")
+    assert find_station("lisbon", password) is None
 
 
 def test_events_of_one_instant_are_paged_without_loss(chief, satellite):

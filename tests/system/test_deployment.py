@@ -118,18 +118,18 @@ def test_pages_and_sockets_are_served_only_over_https(site):
 
 def test_a_station_checks_the_certificates(site):
     config = yaml.safe_load((site.folder / "roof.yaml").read_text())
+    config |= {"data_dir": "trial", "modems": {"card": {"stream": {"command": "true"}}}}
 
-    def findings(**changes):
-        (site.folder / "trial.yaml").write_text(yaml.safe_dump(config | {"data_dir": "trial"} | changes))
+    def refused(**changes):
+        (site.folder / "trial.yaml").write_text(yaml.safe_dump(config | changes))
         command = [*GROUNDSEG, "station", site.folder / "trial.yaml", "--check", "--format=json"]
-        return json.loads(
-            subprocess.run(command, capture_output=True, env=site.env | {"no_proxy": "*"}).stdout
-        )
+        findings = json.loads(subprocess.run(command, capture_output=True, env=site.env | {"no_proxy": "*"}).stdout)
+        return {one["part"]: "certificate" in one["finding"] for one in findings if not one["ok"]}
 
-    assert [one for one in findings() if not one["ok"]] == []
-    assert sum("certificate" in str(one) and not one["ok"] for one in findings(ca_certificate=None)) == 2
-    misnamed = findings(broker=config["broker"].replace("127.0.0.1", "localhost"))
-    assert "certificate" in str(misnamed[0]) and not misnamed[0]["ok"]
+    assert refused().keys() == {"card"}
+    misnamed = {key: config[key].replace("127.0.0.1", "localhost") for key in ("broker", "core")}
+    for found in (refused(ca_certificate=None), refused(**misnamed)):
+        assert found["broker"] and found["recordings"]
     with pytest.raises(redis.ConnectionError):
         redis.Redis(port=site.ports["6380"], retry=None).ping()
 
@@ -227,11 +227,11 @@ def test_whatever_fails_during_a_pass_nothing_is_lost_or_done_twice(site):
         reports = [
             wire.REPORTS.validate_json(text) for (text,) in spool.execute("SELECT report FROM witnessed")
         ]
-    spooled = Counter((one.frame, round(one.time_s, 6)) for one in reports if one.kind == "frame")
+    spooled = Counter((one.frame, round(one.time_s * 1e6)) for one in reports if one.kind == "frame")
 
     def stored():
         sql = "SELECT f.data, r.time FROM telemetry_reception r JOIN telemetry_frame f ON f.id = r.frame_id"
-        return Counter((bytes(data), round(heard.timestamp(), 6)) for data, heard in query(site, sql))
+        return Counter((bytes(data), round(heard.timestamp() * 1e6)) for data, heard in query(site, sql))
 
     wait_for(lambda: not spooled.keys() - stored().keys(), "every spooled frame")
     assert len(spooled) > 100 and set(stored().values()) == {1}

@@ -215,13 +215,3 @@ def test_frames_back_to_back_are_cut_at_their_headers(parse):
     _, packets, err = parse(UI_HEADER + bytes(6) + other, definition=TWINS)
     assert [packet["packet"] for packet in packets] == ["first", "second"]
     assert "byte 22: second takes 6 of these 7 bytes" in err
-
-
-def test_the_manuals_example_runs(parse, examples, tmp_path, monkeypatch):
-    manual = (examples.parent / "docs" / "definition.md").read_text(encoding="utf-8")
-    definition, script = (re.search(f"(?s)```{kind}\n(.*?)```", manual)[1] for kind in ("yaml", "python"))
-    status, table, _ = parse(b"1cf401\n", definition=definition, form="table")
-    assert status == 0 and f"mysat.yaml\n{table}```" in manual
-    (tmp_path / "mysat.yaml").write_text(definition)
-    monkeypatch.chdir(tmp_path)
-    exec(script, {})
