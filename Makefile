@@ -14,7 +14,7 @@ demo: setup
 	exec $(BIN)/groundseg demo $(ARGS)
 
 test: setup
-	$(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

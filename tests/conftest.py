@@ -54,6 +54,11 @@ def groundseg():
     return run
 
 
+def pytest_collection_modifyitems(items):
+    """Real processes take longest and mostly wait, so they start first and the rest fills the gaps."""
+    items.sort(key=lambda item: item.path.parent.name != "system")
+
+
 def _fail_skip_in_ci(report):
     if report.skipped and os.environ.get("CI"):
         report.outcome = "failed"

@@ -117,10 +117,6 @@ class Mission:
         document: dict[str, Any] = json.loads(self.json_text)
         return document
 
-    def matching_packets(self, payload: Buffer, headers: Headers) -> list[Packet]:
-        """Every packet that the payload could be, the best first."""
-        return [packet for packet in self._candidates if packet.matches(payload, headers)]
-
     def decode_packet(self, payload: Buffer, headers: Headers) -> DecodedPacket | None:
         """Decode what follows the link's headers, as the matching packet with the most conditions."""
         for packet in self._candidates:

@@ -30,33 +30,16 @@ def report(satellite: Satellite, column: Column, late: Sequence[Row], now: datet
     for found in _excursions(_with_neighbours(column, late)):
         start, end = to_datetime(found.start_us / 1e6), to_datetime(found.end_us / 1e6)
         known = alarms.filter(end__gte=start, start__lte=end).order_by("end").first()
+        about = (satellite, column.variable, AlarmKind.LIMIT, found.level, found.value, (start, end), now)
         if known is None:
-            raise_alarm(
-                satellite,
-                column.variable,
-                AlarmKind.LIMIT,
-                found.level,
-                found.value,
-                (start, end),
-                now,
-                past=True,
-            )
+            raise_alarm(*about, past=True)
             continue
         known.start, known.end = min(known.start, start), max(known.end, end)
         known.save(update_fields=["start", "end"])
         # What is active shows how things stand now; a worse moment that is over is reported beside it.
         if known.active and GRAVITY[found.level] > GRAVITY[known.severity]:
             if not alarms.filter(past=True, severity=found.level, end__gte=start, start__lte=end).exists():
-                raise_alarm(
-                    satellite,
-                    column.variable,
-                    AlarmKind.LIMIT,
-                    found.level,
-                    found.value,
-                    (start, end),
-                    now,
-                    past=True,
-                )
+                raise_alarm(*about, past=True)
         else:
             worsen(known, column.variable, found.level, found.value, now)
 

@@ -2,7 +2,6 @@
 
 import json
 import re
-import re
 from datetime import timedelta
 
 import pytest
@@ -16,8 +15,8 @@ from missions.events import record_event
 from missions.models import EventKind
 from passes.models import ElementSource
 from satcom.orbit.elements.keplerian import elements_over
-from telemetry.models import Job
 from stations.credentials import find_station
+from telemetry.models import Job
 from tests.visiting import CREW_PAGES, PUBLIC_PAGES, SETTINGS_PAGES, count_queries, do, hear, html, visitor
 
 BASE = "/satellites/demosat/"

@@ -123,7 +123,9 @@ def test_a_station_checks_the_certificates(site):
     def refused(**changes):
         (site.folder / "trial.yaml").write_text(yaml.safe_dump(config | changes))
         command = [*GROUNDSEG, "station", site.folder / "trial.yaml", "--check", "--format=json"]
-        findings = json.loads(subprocess.run(command, capture_output=True, env=site.env | {"no_proxy": "*"}).stdout)
+        findings = json.loads(
+            subprocess.run(command, capture_output=True, env=site.env | {"no_proxy": "*"}).stdout
+        )
         return {one["part"]: "certificate" in one["finding"] for one in findings if not one["ok"]}
 
     assert refused().keys() == {"card"}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from satcom.protocols.incp.fields import next_part
 from satcom.protocols.incp.messages import ALL_VARIABLES, Data, ErrorLog, ReqData, ReqErrorLog
 
+_LONG_TRANSFER = 8
 ERRORS = -1
 # An answer can wait this long on a lossy link, so a smaller step of the onboard clock proves nothing.
 _CLOCK_SLACK_S = 120
@@ -93,7 +94,10 @@ class Retrieval:
         stream.cursor = Cursor(stream.cursor.since if rewound is None else rewound, message.until, now)
         stream.expected = None
         # Asking on a common beat puts all the requests in one transmission.
-        stream.ask_s = (now // self._poll_s + 1) * self._poll_s if rewound is None else now
+        # While a backlog is coming down, it should not have to make way so often.
+        busy = any(one.expected and one.expected[1] > _LONG_TRANSFER for one in self._streams.values())
+        beat_s = self._poll_s * (3 if busy else 1)
+        stream.ask_s = (now // beat_s + 1) * beat_s if rewound is None else now
         if not stream.automatic:
             del self._streams[key]
         return Advance(

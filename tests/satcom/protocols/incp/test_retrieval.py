@@ -36,6 +36,14 @@ def test_a_silent_subsystem_holds_up_no_other():
     assert asked == [(0, 1), (0, 2), (5, 2), (10, 2), (15, 2), (20, 1), (20, 2)]
 
 
+def test_what_has_caught_up_is_asked_less_often_while_a_backlog_comes_down():
+    retrieval = start(keys=[KEY, (2, 0)])
+    for number in range(10):
+        retrieval.take(1, part(number, 100, 101 + number), 0)
+    retrieval.take(2, part(0, 0, 1, last=True), 1)
+    assert [now for now in range(16) if list(retrieval.due(now))] == [15]
+
+
 def test_a_transfer_that_is_arriving_is_not_asked_for_again():
     retrieval = start()
     list(retrieval.due(0))
