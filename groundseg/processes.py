@@ -13,8 +13,11 @@ import django
 from django.conf import settings
 
 
-def set_up_django() -> None:
+def set_up_django(process: str = "") -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "groundseg.settings"
+    database = settings.DATABASES["default"]
+    if process == "web" and database["ENGINE"] == "django.db.backends.postgresql":
+        database["ENGINE"] = "groundseg.postgresql"
     django.setup()
 
 
@@ -63,7 +66,7 @@ def jobs(pulse: Callable[[], None] = lambda: None) -> None:
 
 
 if __name__ == "__main__":
-    set_up_django()
     name, *arguments = sys.argv[1:]
+    set_up_django(name)
     # The launcher's socket keeps the port, and queues requests across a restart.
     {"web": lambda: web(socket.socket(fileno=int(arguments[0]))), "contact": contact, "jobs": jobs}[name]()

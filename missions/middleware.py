@@ -35,9 +35,13 @@ def screen_requests(respond: Handler) -> Handler:
 def _pace(request: HttpRequest) -> None:
     if request.path == "/healthz" or request.user.is_authenticated:
         return
-    token = request.headers.get("Authorization")
-    if not (token and (found := visitor_of({"authorization": token})) and found.is_authenticated):
+    try:
         throttle("guest", caller(request), GUEST_REQUESTS_A_MINUTE)
+    except Throttled:
+        # A token is looked at only now, which spares all other requests a query.
+        found = visitor_of({"authorization": request.headers.get("Authorization", "")})
+        if not (found and found.is_authenticated):
+            raise
 
 
 def renew_sessions(respond: Handler) -> Handler:

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import random
 from collections.abc import Awaitable, Callable
 from typing import Any, cast
 from urllib.parse import urlsplit
@@ -21,6 +22,8 @@ from missions.roles import role_of, visible_satellites
 
 _RECHECK_S = 10
 _RIGHTS_CHANGED, _TRY_AGAIN = 4403, 4503
+# Sockets with the same credentials, as all the public's are, share one look at their rights.
+_rechecks: dict[object, asyncio.Task[tuple[Satellite, bool] | None]] = {}
 
 
 class SatelliteSocket(AsyncWebsocketConsumer):
@@ -44,23 +47,36 @@ class SatelliteSocket(AsyncWebsocketConsumer):
         if self._watch:
             self._watch.cancel()
 
-    async def live_update(self, message: dict[str, Any]) -> None:
-        if message["crew" if self._crew else "public"]:
+    async def dispatch(self, message: dict[str, Any]) -> None:
+        # Channels would go to the database's thread before each message, for every socket.
+        if message["type"] != "live.update":
+            await super().dispatch(message)
+        elif message["crew" if self._crew else "public"]:
             await self.send(message["text"])
 
     async def _keep_watch(self) -> None:
         """Tell the page the time, which also shows it that the socket lives, while its rights stand."""
+        key = (self.scope["path"], self._headers.get("authorization"), self._headers.get("cookie"))
         while True:
             await self.send(json.dumps({"type": "clock", "data": {"time": timezone.now().isoformat()}}))
-            await asyncio.sleep(_RECHECK_S)
+            if key not in _rechecks:
+                _rechecks[key] = asyncio.create_task(self._recheck(key))
             try:
-                access = await database_sync_to_async(self._look_up)()
+                access = await asyncio.shield(_rechecks[key])
             except (DatabaseError, InterfaceError):
                 await self.close(_TRY_AGAIN)
                 return
             if access != self._access:
                 await self.close(_RIGHTS_CHANGED)
                 return
+
+    async def _recheck(self, key: object) -> tuple[Satellite, bool] | None:
+        try:
+            await asyncio.sleep(_RECHECK_S * random.uniform(0.7, 0.95))
+            found: tuple[Satellite, bool] | None = await database_sync_to_async(self._look_up)()
+            return found
+        finally:
+            del _rechecks[key]
 
     def _same_origin(self) -> bool:
         # Scripts send no origin. Browsers always do, and would lend their cookies to any site.

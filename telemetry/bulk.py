@@ -1,8 +1,8 @@
 """Reads and writes many plain rows at the database's own speed, which is several times that of the ORM."""
 
-import io
 import json
 from collections.abc import Mapping, Sequence
+from types import SimpleNamespace
 from typing import Any
 
 from django.db import connection
@@ -10,7 +10,7 @@ from django.db import connection
 Rows = Sequence[Sequence[Any]]
 
 _COPY_FROM_ROWS = 20
-_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
+_ROWS_A_PIECE = 1000
 
 
 def is_postgresql() -> bool:
@@ -34,13 +34,18 @@ def insert(table: str, columns: Sequence[str], rows: Sequence[tuple[Any, ...]], 
         return
     for at in map(columns.index, text):
         rows = [row if row[at] is None else (*row[:at], _escaped(row[at]), *row[at + 1 :]) for row in rows]
-    lines = io.StringIO("\n".join(map("\t".join(["%s"] * len(columns)).__mod__, rows)))
+    line = ("\t".join(["%s"] * len(columns)) + "\n").__mod__
+    # A piece at a time, so that the server stores one while the next is written.
+    pieces = ("".join(map(line, rows[at : at + _ROWS_A_PIECE])) for at in range(0, len(rows), _ROWS_A_PIECE))
+    lines = SimpleNamespace(read=lambda _: next(pieces, ""), readline=None)
     with connection.cursor() as cursor:
-        cursor.copy_expert(f"COPY {table} ({_quoted(columns)}) FROM STDIN (NULL 'None')", lines, size=1 << 20)
+        cursor.copy_expert(f"COPY {table} ({_quoted(columns)}) FROM STDIN (NULL 'None')", lines)
 
 
 def _escaped(text: str) -> str:
-    return "\\116one" if text == "None" else text.translate(_ESCAPES)
+    if text == "None":
+        return "\\116one"
+    return text.replace("\\", "\\\\").replace("\t", "\\t").replace("\n", "\\n").replace("\r", "\\r")
 
 
 def upsert(table: str, columns: Sequence[str], rows: Rows, on_conflict: str) -> None:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from missions.models import Role, Satellite
@@ -79,5 +80,11 @@ def each_sample(
 
 def exact_time(time_us: int) -> str:
     """To the millisecond, or to the microsecond if that would lose anything."""
-    text = format_time(min(time_us // 1000 / 1000, 2**37))
-    return f"{text[:-1]}{time_us % 1000:03}Z" if time_us % 1000 else text
+    minute, rest_us = divmod(min(time_us, 2**37 * 1_000_000), 60_000_000)
+    text = f"{_day_text(minute // 1440)}{minute % 1440 // 60:02}:{minute % 60:02}:{rest_us / 1e6:09.6f}"
+    return f"{text.removesuffix('000')}Z"
+
+
+@lru_cache(maxsize=4096)
+def _day_text(day: int) -> str:
+    return format_time(day * 86_400)[:11]

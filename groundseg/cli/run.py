@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Run one of the Core's processes, for a supervisor of your own. It needs REDIS_URL, and does not migrate."""
     choose_data_dir(data_dir)
-    processes.set_up_django()
+    processes.set_up_django(process)
     from missions.broker import stations_url
 
     stations_url()

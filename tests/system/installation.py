@@ -16,7 +16,7 @@ class Installation:
         self.port, self.control_port, *self._modem_ports = free_ports(8)
         self.url = f"http://127.0.0.1:{self.port}"
         self.processes, self.modems = {}, {}
-        self.password = secrets.token_hex(8)
+        self.password = f"pass {secrets.token_hex(8)}"
 
     def open(self):
         self.start_core()

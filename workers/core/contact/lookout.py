@@ -49,6 +49,13 @@ class Lookout:
         def utc(onboard_s: float) -> float:
             return min(received_s, onboard_s - line.clock_offset_s)
 
+        if not self._matchers:
+            learn, offset_s = line.knowledge.learn, line.clock_offset_s
+            for variable, _, value, stamp_s in found.readings:
+                learn(
+                    variable.full_name, value, min(received_s, stamp_s - offset_s) if stamp_s else received_s
+                )
+            return
         moments = sorted(
             ((reading.time_s or received_s + line.clock_offset_s, reading) for reading in found.readings),
             key=itemgetter(0),
@@ -59,7 +66,7 @@ class Lookout:
             fresh = [
                 one for _, one in group if line.knowledge.learn(one.variable.full_name, one.value, time_s)
             ]
-            for reading in fresh if self._matchers else ():
+            for reading in fresh:
                 yield onboard_s, Occurrence(Trigger.TELEMETRY, time_s, {}, reading.variable.full_name)
                 for alarm in self._limits.see(reading.variable, reading.value, time_s):
                     yield onboard_s, alarm
