@@ -1,10 +1,10 @@
-"""What holds for every request: a pace for guests, no NUL in an address, and an end to idle sessions."""
+"""What holds for every request: a pace for guests, an address that can be looked up, and an end to idle sessions."""
 
 import time
 from collections.abc import Callable
 
 from django.core.exceptions import BadRequest
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from rest_framework.exceptions import Throttled
 
 from missions.callers import visitor_of
@@ -17,8 +17,11 @@ _RENEW_S = 30
 Handler = Callable[[HttpRequest], HttpResponse]
 
 
-def screen_requests(respond: Handler) -> Handler:
-    def screened(request: HttpRequest) -> HttpResponse:
+class ScreenRequests:
+    def __init__(self, respond: Handler) -> None:
+        self._respond = respond
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
         # PostgreSQL cannot so much as look for a NUL.
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             raise BadRequest("an address holds a NUL")
@@ -27,9 +30,14 @@ def screen_requests(respond: Handler) -> Handler:
         except Throttled as error:
             refusal = {"code": "throttled", "detail": str(error.detail), "errors": {}}
             return JsonResponse(refusal, status=429, headers={"Retry-After": "60"})
-        return respond(request)
+        return self._respond(request)
 
-    return screened
+    def process_view(
+        self, request: HttpRequest, view: object, _: object, parameters: dict[str, object]
+    ) -> None:
+        # Nor can SQLite look for a number beyond 64 bits.
+        if any(isinstance(one, int) and one >= 2**63 for one in parameters.values()):
+            raise Http404
 
 
 def _pace(request: HttpRequest) -> None:

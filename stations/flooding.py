@@ -18,7 +18,9 @@ return sizes
 """
 
 
-def clear_floods(broker: Redis, stations: Collection[str], *, thorough: bool) -> list[str]:
+def clear_floods(
+    broker: Redis, stations: Collection[str], barred: Collection[str], *, thorough: bool
+) -> list[str]:
     """Empty the keys of each station that is over a limit, and name it. Its reports are still in its spool.
 
     Only a `thorough` look goes beyond the streams, since it lists the broker's keys.
@@ -34,6 +36,7 @@ def clear_floods(broker: Redis, stations: Collection[str], *, thorough: bool) ->
     for slug, size in zip(keys.values(), sizes, strict=True):
         held[slug].append(size)
     flooding = [slug for slug, own in held.items() if sum(own) > MAX_BYTES or len(own) > MAX_KEYS]
-    if flooding:
-        broker.unlink(*(key for key, slug in keys.items() if slug in flooding))
+    # A little more may have come in before the bar took effect.
+    if doomed := [key for key, slug in keys.items() if slug in flooding or slug in barred]:
+        broker.unlink(*doomed)
     return flooding

@@ -56,4 +56,7 @@ def _begin(station: Station, digest: str, about: Mapping[str, Any], now: datetim
         )
     if shutil.disk_usage(settings.DATA_DIR).free - about["size"] < min(_KEEP_FREE_BYTES, 100 * about["size"]):
         raise Conflict("the Core's disk is nearly full")
-    return station.recordings.create(digest=digest, created_at=now, **about)
+    recording = station.recordings.create(digest=digest, created_at=now, **about)
+    # A database restored from a backup gives out ids again.
+    recording.path.unlink(missing_ok=True)
+    return recording

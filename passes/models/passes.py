@@ -72,8 +72,8 @@ class Pass(models.Model):
     def set_contacts(self, spans: Iterable[tuple[datetime, datetime]]) -> None:
         parts = [
             [
-                max(0.0, round((start - self.aos).total_seconds(), 2)),
-                round((end - self.aos).total_seconds(), 2) if self.los - end > _ROUNDING else None,
+                (start - self.aos).total_seconds() if start - self.aos > _ROUNDING else 0.0,
+                (end - self.aos).total_seconds() if self.los - end > _ROUNDING else None,
             ]
             for start, end in spans
         ]

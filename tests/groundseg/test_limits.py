@@ -78,6 +78,7 @@ def test_json_that_could_not_be_walked_or_stored_is_refused(satellite, body, cau
 def test_what_django_refuses_has_the_apis_shape(satellite):
     for url, code in ((f"{BASE}events/?kind=%00", "bad_request"), ("/api/v1/nothing/", "not_found")):
         assert json.loads(visitor().get(url).content)["code"] == code
+    assert visitor().get(f"/api/v1/commands/{2**63}/").status_code == 404
 
 
 def test_guests_are_paced_and_the_crew_is_not(satellite, api, monkeypatch):

@@ -12,7 +12,7 @@ EVENTS = "/satellites/demosat/parts/events/"
 def test_logging_in_returns_to_the_page_and_logging_out_ends_it(satellite, client):
     User.objects.create_user("ana", password="a long password")
     form = {"username": "ana", "password": "a long password", "next": "/satellites/demosat/"}
-    assert "correct username and password" in client.post("/login/", form | {"password": "wrong"}).text
+    assert "the password or the code is wrong" in client.post("/login/", form | {"password": "wrong"}).text
     assert client.post("/login/", form).url == "/satellites/demosat/"
     assert "Log out" in html(client, "/")
     assert "Log in" in client.post("/logout/", follow=True).text

@@ -18,6 +18,7 @@ UPTIME = '[data-variable="obc.uptime"] [data-value]'
 # How many columns of the chart's pixels hold the blue of its line.
 INKED = """() => {
   const canvas = document.querySelector("live-chart canvas");
+  if (!canvas?.width) return 0;
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   const columns = new Set();
   for (let i = 0; i < data.length; i += 4) {
@@ -66,7 +67,7 @@ def test_a_visitor_sees_live_telemetry_and_cannot_command(demo, visit):
 def test_the_chart_draws_a_day_and_follows_the_choice(visit):
     page = visit()
     expect(page.get_by_role("img", name="Chart of eps.battery_voltage")).to_be_visible()
-    page.wait_for_function(f"({INKED})() > 0.8")
+    wait_for(lambda: page.evaluate(INKED) > 0.8, "the chart")
 
     page.get_by_role("link", name="panel temperature").click()
     expect(page.get_by_role("img", name="Chart of eps.panel_temperature")).to_be_visible()
@@ -90,7 +91,7 @@ def test_a_backlog_fills_the_gap_that_it_left(visit):
     page.route_web_socket("**/ws/**", lambda socket: sockets.append(socket))
     visit("telemetry/?variable=eps.battery_voltage")
     expect(page.locator("live-chart canvas")).to_be_visible()
-    page.wait_for_function(f"({INKED})() > 0.3")
+    wait_for(lambda: page.evaluate(INKED) > 0.3, "the chart")
     assert page.evaluate(INKED) < 0.7
 
     # Lets the fetch that follows a connection go by, so that only the message can cause another.
@@ -98,7 +99,7 @@ def test_a_backlog_fills_the_gap_that_it_left(visit):
     withheld.clear()
     start, end = page.evaluate("[18, 9].map(hours => new Date(Date.now() - hours * 3600e3).toISOString())")
     sockets[-1].send(json.dumps({"type": "samples", "data": {"start": start, "end": end, "latest": []}}))
-    page.wait_for_function(f"({INKED})() > 0.8")
+    wait_for(lambda: page.evaluate(INKED) > 0.8, "the chart")
 
 
 def test_a_double_clicked_ping_runs_once_and_comes_back(demo, visit):

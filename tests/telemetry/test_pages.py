@@ -71,7 +71,8 @@ def test_a_private_variable_is_for_the_crew(db, path):
 def test_a_wrong_address_says_what_is_wrong(satellite):
     assert "did you mean &#x27;eps.charge" in html(visitor(), DEMO, variable="eps.chrage")
     assert "The span must be one of" in html(visitor(), DEMO, span="fortnight")
-    page = html(visitor(), DEMO, variable=HOSTILE, q=HOSTILE + "\0", page="last")
+    page = html(visitor(), DEMO, variable=HOSTILE, q=HOSTILE, page="last")
+    assert visitor().get(DEMO, {"q": "\0"}).status_code == 400
     assert ESCAPED in page and HOSTILE not in page
 
 

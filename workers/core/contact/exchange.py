@@ -85,9 +85,10 @@ class Exchange:
 
     def bar_flooders(self, stations: Collection[Station], *, thorough: bool) -> bool:
         """True if any station is newly barred, which `admit` then carries out."""
-        flooding = clear_floods(self._streams, [one.slug for one in stations], thorough=thorough)
+        barred = [slug for slug, until in self._barred_until.items() if time.monotonic() < until]
+        flooding = clear_floods(self._streams, [one.slug for one in stations], barred, thorough=thorough)
         for slug in flooding:
-            if time.monotonic() >= self._barred_until.get(slug, 0):
+            if slug not in barred:
                 text = f"{slug} flooded the broker, and is barred for {_BARRED_S} s."
                 record_event(
                     None, timezone.now(), EventKind.SECURITY, text, severity=Severity.WARNING, station=slug
