@@ -38,6 +38,8 @@ class AutoSchema(openapi.AutoSchema):
         operation: Any = super().get_operation(*arguments, **options)
         if operation:
             error = self.resolve_serializer(ErrorSerializer, "response").ref
-            refusal = {"description": "A refusal.", "content": {"application/json": {"schema": error}}}
-            operation["responses"].setdefault("4XX", refusal)
+            operation["responses"].setdefault("4XX", {"description": "A refusal."})
+            for status, response in operation["responses"].items():
+                if status.startswith("4"):
+                    response.setdefault("content", {}).setdefault("application/json", {"schema": error})
         return operation

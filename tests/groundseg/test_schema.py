@@ -27,8 +27,13 @@ CHECKS = [
 
 
 @pytest.fixture
-def schema(db):
-    # The test's transaction must outlast each request.
+def furnished(satellite, station, admin):
+    return Furnished(satellite, station, admin)
+
+
+@pytest.fixture
+def schema(furnished):
+    # The test's transaction must outlast each request. Django's own client, which furnishes, would undo this.
     for signal in (request_started, request_finished):
         signal.disconnect(close_old_connections)
     yield schemathesis.openapi.from_wsgi("/api/v1/schema/?format=json", get_wsgi_application())
@@ -62,11 +67,8 @@ def try_out(operation, real, headers):
 
 
 @pytest.mark.timeout(3600)
-def test_no_server_error_and_no_departure_from_the_schema(schema, satellite, station, admin):
-    furnished, headers = (
-        Furnished(satellite, station, admin),
-        {"Authorization": admin._credentials["HTTP_AUTHORIZATION"]},
-    )
+def test_no_server_error_and_no_departure_from_the_schema(schema, furnished, admin):
+    headers = {"Authorization": admin._credentials["HTTP_AUTHORIZATION"]}
     operations, failures = [one.ok() for one in schema.get_all_operations()], []
     for operation in operations:
         try:
