@@ -3,6 +3,7 @@
 from django_filters import rest_framework as filters
 
 from commands.models import CommandKind, State
+from missions.api.filters import TimeFilter
 
 
 class CommandFilter(filters.FilterSet):  # type: ignore[misc]
@@ -10,6 +11,6 @@ class CommandFilter(filters.FilterSet):  # type: ignore[misc]
     kind = filters.ChoiceFilter(choices=CommandKind.choices)
     state = filters.MultipleChoiceFilter(choices=State.choices)
     author = filters.CharFilter("author__username")
-    start = filters.IsoDateTimeFilter("created_at", "gte")
-    end = filters.IsoDateTimeFilter("created_at", "lte")
+    start = TimeFilter("created_at", "gte")
+    end = TimeFilter("created_at", "lte")
     attachment = filters.BooleanFilter("transfer", "isnull", exclude=True)

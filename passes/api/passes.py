@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from missions.api.base import SatelliteListView, SatelliteView, checked
+from missions.api.filters import TimeFilter
 from missions.api.paging import listing_of, whole_list
 from missions.api.strict import StrictSerializer
 from missions.definitions import Versions
@@ -84,8 +85,8 @@ class PassSerializer(serializers.ModelSerializer[Pass]):
 
 
 class PassFilter(filters.FilterSet):  # type: ignore[misc]
-    start = filters.IsoDateTimeFilter("los", "gte")
-    end = filters.IsoDateTimeFilter("aos", "lte")
+    start = TimeFilter("los", "gte")
+    end = TimeFilter("aos", "lte")
     station = filters.CharFilter("station__slug")
     booked = filters.BooleanFilter()
 

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from missions.api.base import SatelliteListView, SatelliteView, checked
+from missions.api.filters import TimeFilter
 from missions.api.strict import StrictSerializer
 from missions.models import Role
 from telemetry.alarms import handling
@@ -51,8 +52,8 @@ class AlarmSerializer(serializers.ModelSerializer[Alarm]):
 
 
 class AlarmFilter(filters.FilterSet):  # type: ignore[misc]
-    start = filters.IsoDateTimeFilter("end", "gte")
-    end = filters.IsoDateTimeFilter("start", "lte")
+    start = TimeFilter("end", "gte")
+    end = TimeFilter("start", "lte")
     state = filters.ChoiceFilter(choices=[(one, one) for one in ("open", *handling.STATES)], method="_state")
 
     class Meta:

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from missions.api.base import SatelliteListView, SatelliteView, checked
 from missions.api.fields import UploadField
+from missions.api.filters import TimeFilter
 from missions.api.strict import StrictSerializer
 from missions.models import Role
 from missions.roles import reaches
@@ -35,8 +36,8 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
 
 
 class RecordingFilter(filters.FilterSet):  # type: ignore[misc]
-    start = filters.IsoDateTimeFilter("end", "gte")
-    end = filters.IsoDateTimeFilter("start", "lte")
+    start = TimeFilter("end", "gte")
+    end = TimeFilter("start", "lte")
     station = filters.CharFilter("station__slug")
     kind = filters.ChoiceFilter(choices=RecordingKind.choices)
 

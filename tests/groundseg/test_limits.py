@@ -81,6 +81,16 @@ def test_what_django_refuses_has_the_apis_shape(satellite):
     assert visitor().get(f"/api/v1/commands/{2**63}/").status_code == 404
 
 
+def test_a_list_takes_any_offset_and_refuses_a_time_or_a_cursor_that_cannot_be(satellite):
+    queries = (
+        {"start": "2020-01-01T00:00+23:59"},
+        {"start": "0001-01-01T00:00+05:00"},
+        {"cursor": "cD16eg=="},
+    )
+    for route in ("events/", "alarms/", "passes/"):
+        assert [visitor().get(BASE + route, query).status_code for query in queries] == [200, 400, 404]
+
+
 def test_guests_are_paced_and_the_crew_is_not(satellite, api, monkeypatch):
     monkeypatch.setattr("missions.middleware.GUEST_REQUESTS_A_MINUTE", 2)
     monkeypatch.setattr("missions.throttle.time", SimpleNamespace(time=lambda: 0.0))
