@@ -7,6 +7,7 @@ from typing import Any
 from channels.db import database_sync_to_async
 
 from missions.callers import headers_of, visitor_of
+from missions.refusals import error_body
 from telemetry.imports.audio import MAX_PUBLIC_RECORDING_BYTES, MAX_RECORDING_BYTES
 from telemetry.imports.files import MAX_IMPORT_BYTES
 
@@ -53,7 +54,7 @@ def _limit(path: str, headers: dict[str, str]) -> int:
 
 async def _refuse(send: Any, limit: int) -> None:
     detail = f"The request is over {limit:,} bytes, which is the most that you may send here."
-    body = json.dumps({"code": "too_large", "detail": detail, "errors": {}}).encode()
+    body = json.dumps(error_body("too_large", detail)).encode()
     headers = [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(body))]
     await send({"type": "http.response.start", "status": 413, "headers": headers})
     await send({"type": "http.response.body", "body": body})

@@ -3,11 +3,13 @@
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views import defaults
 
+from missions.refusals import error_body
+
 
 def _for_scripts(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse | None:
     if not request.path.startswith("/api/"):
         return None
-    return JsonResponse({"code": code, "detail": detail, "errors": {}}, status=status)
+    return JsonResponse(error_body(code, detail), status=status)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -8,6 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from rest_framework.exceptions import Throttled
 
 from missions.callers import visitor_of
+from missions.refusals import error_body
 from missions.throttle import caller, throttle
 
 GUEST_REQUESTS_A_MINUTE = 3000
@@ -28,7 +29,7 @@ class ScreenRequests:
         try:
             _pace(request)
         except Throttled as error:
-            refusal = {"code": "throttled", "detail": str(error.detail), "errors": {}}
+            refusal = error_body("throttled", str(error.detail))
             return JsonResponse(refusal, status=429, headers={"Retry-After": "60"})
         return self._respond(request)
 

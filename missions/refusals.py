@@ -3,6 +3,11 @@
 from satcom.errors import InputError
 
 
+def error_body(code: str, detail: str, errors: dict[str, list[str]] | None = None) -> dict[str, object]:
+    """The API's one shape of error."""
+    return {"code": code, "detail": detail, "errors": errors or {}}
+
+
 class Conflict(InputError):
     """A request that is well formed but does not fit the present state of things."""
 

@@ -8,7 +8,7 @@ from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from missions.refusals import Conflict, FieldError
+from missions.refusals import Conflict, FieldError, error_body
 from satcom.definition import ArgumentError, DefinitionError
 from satcom.errors import InputError
 
@@ -39,10 +39,10 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
             errors.setdefault(field, []).append(text)
         errors.pop("", None)
         field, text = found[0]
-        response.data = {"code": "invalid", "detail": f"{field}: {text}" if field else text, "errors": errors}
+        response.data = error_body("invalid", f"{field}: {text}" if field else text, errors)
     else:
         detail = response.data["detail"]
-        response.data = {"code": detail.code, "detail": str(detail), "errors": {}}
+        response.data = error_body(detail.code, str(detail))
     return response
 
 
