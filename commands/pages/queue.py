@@ -74,14 +74,16 @@ def queue_state(page: SatellitePage) -> Context:
     satellite, now = page.satellite, timezone.now()
     commands = satellite.commands.select_related("author", "transfer")
     unfinished = commands.filter(state__in=UNFINISHED).order_by("position")
-    shown = unfinished.select_related("for_pass__station", "batch__station").prefetch_related("stages")
+    waiting = unfinished.select_related("for_pass__station", "batch__station").prefetch_related("stages")
+    shown = list(waiting[:MAX_SHOWN])
     link = Link.objects.select_related("station").get(satellite=satellite)
     ended = commands.exclude(state__in=UNFINISHED).prefetch_related("stages").order_by("-pk")
     return {
         "mission": page.mission,
-        "groups": _groups(list(shown[:MAX_SHOWN])),
+        "groups": _groups(shown),
         "not_shown": max(0, unfinished.count() - MAX_SHOWN),
-        "ended": ended[:_ENDED_SHOWN],
+        # A command may end between the two queries.
+        "ended": ended.exclude(pk__in=[command.pk for command in shown])[:_ENDED_SHOWN],
         "held": Queue.objects.get(satellite=satellite).held,
         "stored_batches": satellite.batches.aggregate(open=Count("pk", Q(state__in=OPEN)))["open"],
         "contact_ended": contact_ended(satellite, now),

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from commands.keys import set_key
 from commands.models import Command, Procedure, Rule
+from commands.pages import queue as queue_page
 from commands.queueing import enqueue
 from commands.terms import Terms
 from tests.simulation.world import KEY
@@ -164,3 +165,11 @@ def test_queries_do_not_grow_with_the_queue(satellite, operator, coming, path):
         ping(satellite, value, for_pass=coming)
         enqueue(satellite, "obc.download_log", {}, timezone.now(), author=operator.user)
     assert count_queries(operator, QUEUE + path) == few
+
+
+def test_a_command_that_ends_while_the_page_is_built_is_shown_once(operator, satellite, monkeypatch):
+    command = ping(satellite, 1)
+    monkeypatch.setattr(
+        queue_page, "latest_reading", lambda _: satellite.commands.update(state="cancelled") and None
+    )
+    assert html(operator, QUEUE).count(f'data-command="{command.pk}"') == 1
