@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from missions.audit import audit
 from missions.definitions import lock
@@ -25,7 +25,7 @@ def book(
                 "start", f"nothing of the pass, {chosen.aos:%H:%M:%S} to {chosen.los:%H:%M:%S}, is left"
             )
         # Another satellite's operator may be booking this station too.
-        list(Station.objects.filter(pk=chosen.station_id).select_for_update(no_key=True))
+        _lock_bookings_at(chosen.station)
         if closed := chosen.station.maintenance.filter(start__lt=end, end__gt=start).first():
             raise Conflict(f"{chosen.station} is under maintenance until {closed.end:%Y-%m-%d %H:%M}")
         others = chosen.station.passes.filter(by_hand=Hand.BOOKED, aos__lt=end, los__gt=start)
@@ -50,6 +50,12 @@ def skip(chosen: Pass, by: str, now: datetime) -> None:
 def leave_to_scheduler(chosen: Pass, by: str, now: datetime) -> None:
     _hold(chosen, now)
     _decide(chosen, "", "release pass", by, now)
+
+
+def _lock_bookings_at(station: Station) -> None:
+    # Not its row, which the contact service may hold while it waits for the satellite.
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("SELECT pg_advisory_xact_lock(hashtext('bookings'), %s)", [station.pk])
 
 
 def _hold(chosen: Pass, now: datetime) -> None:

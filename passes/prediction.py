@@ -1,6 +1,7 @@
 """Keeps the stored passes in step with the elements and the stations."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
@@ -12,6 +13,7 @@ from missions.live import publish
 from missions.models import EventKind, Satellite, Severity
 from missions.notifications import notify
 from missions.revision import touch
+from passes.bulk import update_passes
 from passes.models import ElementsState, Forecast, Hand, Pass
 from satcom import orbit
 from satcom.times import to_datetime
@@ -34,11 +36,17 @@ def state_of(elements: orbit.ElementSet, now: datetime) -> ElementsState:
 
 
 def predict(satellite: Satellite, now: datetime) -> None:
-    """Cheap when nothing has changed: it takes no lock then."""
-    if not Forecast.objects.filter(satellite=satellite, basis=_inputs(satellite, now)[0]).exists():
-        with transaction.atomic():
-            lock(satellite)
-            _predict(satellite, now)
+    """Cheap when nothing has changed. The search holds no lock, since the link would wait for it."""
+    basis, elements, stations = _inputs(satellite, now)
+    current = Forecast.objects.filter(satellite=satellite, basis=basis)
+    if current.exists():
+        return
+    found = list(_find(satellite, elements, stations, now)) if elements and stations else []
+    with transaction.atomic():
+        lock(satellite)
+        # If the inputs have changed meanwhile, the next round predicts from the new ones.
+        if _inputs(satellite, now)[0] == basis and not current.exists():
+            _store(satellite, basis, elements, found, now)
 
 
 def _inputs(satellite: Satellite, now: datetime) -> tuple[str, orbit.ElementSet | None, list[Station]]:
@@ -48,10 +56,15 @@ def _inputs(satellite: Satellite, now: datetime) -> tuple[str, orbit.ElementSet 
     return digest(elements, [(one.pk, one.site) for one in stations], hour), elements, stations
 
 
-def _predict(satellite: Satellite, now: datetime) -> None:
-    basis, elements, stations = _inputs(satellite, now)
+def _store(
+    satellite: Satellite,
+    basis: str,
+    elements: orbit.ElementSet | None,
+    found: Sequence[tuple[Pass, bool]],
+    now: datetime,
+) -> None:
     forecast = Forecast.objects.get_or_create(satellite=satellite)[0]
-    stored = list(satellite.passes.filter(los__gt=now).select_related("station"))
+    stored = list(satellite.passes.filter(los__gt=now))
     if elements is None:
         # Passes from a listing stand until there are elements to improve on them.
         stored = [one for one in stored if one.details]
@@ -59,13 +72,12 @@ def _predict(satellite: Satellite, now: datetime) -> None:
         _flag(forecast, elements, now)
     forecast.basis = basis
     forecast.save()
-    found = list(_find(satellite, elements, stations, now)) if elements and stations else []
     pairs = _pair(stored, found, elements.period_s if elements else 0)
     for old, (new, clipped) in pairs.items():
         # A pass that began before the search did keeps the AOS that was found for it then.
         for name in set(_MOVING) - ({"aos", "aos_azimuth_deg"} if clipped and old.aos < new.aos else set()):
             setattr(old, name, getattr(new, name))
-    Pass.objects.bulk_update(pairs, _MOVING, batch_size=200)
+    update_passes(pairs, _MOVING)
     paired = {id(new) for new, _ in pairs.values()}
     # Booked until the scheduler has seen them, which is the safe side to err on.
     Pass.objects.bulk_create(new for new, _ in found if id(new) not in paired)
@@ -105,11 +117,14 @@ def _pair(
 ) -> dict[Pass, tuple[Pass, bool]]:
     """A stored pass is the nearest new one over its station, if that is on the same orbit."""
     reach = timedelta(seconds=min(period_s / 3, 3600))
+    over: dict[int, list[tuple[int, Pass]]] = defaultdict(list)
+    for index, (new, _) in enumerate(found):
+        over[new.station_id].append((index, new))
     near = [
         (abs(old.aos - new.aos) + abs(old.los - new.los), place, index)
         for place, old in enumerate(stored)
-        for index, (new, _) in enumerate(found)
-        if old.station_id == new.station_id and old.aos - reach < new.los and new.aos < old.los + reach
+        for index, new in over[old.station_id]
+        if old.aos - reach < new.los and new.aos < old.los + reach
     ]
     pairs: dict[Pass, tuple[Pass, bool]] = {}
     taken = set()

@@ -33,7 +33,6 @@ def own_sets(satellite: Satellite, sets: Sequence[ElementSet], wanted: str = "")
     )
 
 
-@transaction.atomic
 def add_elements(
     satellite: Satellite, sets: Sequence[ElementSet], source: str, now: datetime
 ) -> list[Elements]:
@@ -42,22 +41,24 @@ def add_elements(
         raise InputError(
             f"there are {len(sets):,} sets of this satellite; the limit is {MAX_SETS:,} at a time"
         )
-    lock(satellite)
     epochs = [to_datetime(one.epoch_s) for one in sets]
-    stored = satellite.elements.filter(epoch__range=(min(epochs), max(epochs)))
-    known = {row.element_set for row in stored}
-    new = Elements.objects.bulk_create(
-        Elements(satellite=satellite, epoch=to_datetime(one.epoch_s), omm=one.to_omm(), source=source[:200])
-        for one in dict.fromkeys(sets)
-        if one not in known
-    )
+    with transaction.atomic():
+        lock(satellite)
+        known = {
+            row.element_set for row in satellite.elements.filter(epoch__range=(min(epochs), max(epochs)))
+        }
+        new = Elements.objects.bulk_create(
+            Elements(
+                satellite=satellite, epoch=to_datetime(one.epoch_s), omm=one.to_omm(), source=source[:200]
+            )
+            for one in dict.fromkeys(sets)
+            if one not in known
+        )
     predict(satellite, now)
     return new
 
 
-@transaction.atomic
 def remove_elements(row: Elements, now: datetime) -> None:
-    lock(row.satellite)
     row.delete()
     predict(row.satellite, now)
 

@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import models
 
@@ -8,6 +9,15 @@ from satcom.orbit.scheduling.outcome import Reason
 from stations.models import Station
 
 _ROUNDING = timedelta(milliseconds=10)
+
+
+def contacts_of(aos: datetime, los: datetime, parts: list[list[Any]]) -> list[tuple[datetime, datetime]]:
+    spans = [
+        (aos + timedelta(seconds=start_s), los if end_s is None else aos + timedelta(seconds=end_s))
+        for start_s, end_s in parts
+    ]
+    # A pass can shrink until nothing is left of the part that was booked.
+    return [(start, min(end, los)) for start, end in spans if start < los] or [(aos, los)]
 
 
 class Hand(models.TextChoices):
@@ -57,17 +67,7 @@ class Pass(models.Model):
     @property
     def contacts(self) -> list[tuple[datetime, datetime]]:
         """When the station works it, if it is booked."""
-        spans = [
-            (
-                self.aos + timedelta(seconds=start_s),
-                self.los if end_s is None else self.aos + timedelta(seconds=end_s),
-            )
-            for start_s, end_s in self.parts
-        ]
-        # A pass can shrink until nothing is left of the part that was booked.
-        return [(start, min(end, self.los)) for start, end in spans if start < self.los] or [
-            (self.aos, self.los)
-        ]
+        return contacts_of(self.aos, self.los, self.parts)
 
     def set_contacts(self, spans: Iterable[tuple[datetime, datetime]]) -> None:
         parts = [

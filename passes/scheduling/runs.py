@@ -11,6 +11,7 @@ from missions.events import record_event
 from missions.live import publish
 from missions.models import Definition, EventKind, Satellite, Severity
 from missions.revision import touch
+from passes.bulk import update_passes
 from passes.models import Forecast, Hand, Pass, Policy, Radio, Schedule
 from passes.prediction import digest
 from passes.scheduling.problem import Posed, pose
@@ -42,20 +43,20 @@ def reschedule(now: datetime, needed: Callable[[], Collection[int]] = tuple) -> 
         )
     except InputError as error:
         run.failure = str(error)
-    with transaction.atomic():
-        satellites = list(Satellite.objects.order_by("pk"))
-        for satellite in satellites:
+    # One satellite at a time: the contact service takes their locks in any order, and must not wait long.
+    for satellite in Satellite.objects.all():
+        with transaction.atomic():
             lock(satellite)
-        if _basis(needed(), now) != basis:
-            return
+            if _basis(needed(), now) != basis:
+                return
+            update_passes([one for one in changed if one.satellite_id == satellite.pk], _ANSWER)
+            touch()
+            publish(satellite, "passes", {})
+    with transaction.atomic():
         if run.failure and not Schedule.objects.filter(failure=run.failure).exists():
             text = f"The scheduler could not run, so the bookings stand as they were: {run.failure}."
             record_event(None, now, EventKind.PASS, text, severity=Severity.WARNING)
         run.save()
-        Pass.objects.bulk_update(changed, _ANSWER, batch_size=200)
-        touch()
-        for satellite in satellites:
-            publish(satellite, "passes", {})
 
 
 def _basis(needed: Collection[int], now: datetime) -> str:

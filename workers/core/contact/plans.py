@@ -7,6 +7,7 @@ from datetime import timedelta
 from commands.models import Batch
 from missions.models import Satellite
 from passes.models import Pass
+from passes.models.passes import contacts_of
 from passes.prediction import HORIZON
 from satcom.definition import Mission
 from satcom.protocols import station_messages as wire
@@ -32,9 +33,9 @@ def station_plan(station: Station, satellites: Iterable[wire.SatellitePlan], now
     until = hour + HORIZON - timedelta(hours=6)
     booked = Pass.objects.filter(station=station, booked=True, los__gt=hour, aos__lt=until)
     bookings = [
-        wire.Booking(satellite=one.satellite.slug, start_s=start.timestamp(), end_s=end.timestamp())
-        for one in booked.select_related("satellite").defer("details")
-        for start, end in one.contacts
+        wire.Booking(satellite=slug, start_s=start.timestamp(), end_s=end.timestamp())
+        for slug, aos, los, parts in booked.values_list("satellite__slug", "aos", "los", "parts")
+        for start, end in contacts_of(aos, los, parts)
     ]
     plan = wire.Plan(
         callsign=station.callsign,

@@ -4,6 +4,7 @@ import math
 import secrets
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
 
 from missions.definitions import Versions
 from missions.events import record_event
@@ -26,6 +27,7 @@ from workers.core.contact.watch import Watch
 
 _RELOAD_S = 60.0
 _NEAR_S = 300.0
+_PLANS_A_STEP = 5
 
 
 class ContactService:
@@ -42,6 +44,7 @@ class ContactService:
         self._desk = BatchDesk()
         self._satellite_plans: list[wire.SatellitePlan] = []
         self._plans: dict[str, wire.Plan] = {}
+        self._outdated: dict[str, None] = {}
         self._changed: Probe | None = None
         self._loaded_s = -math.inf
         self._through: int | None = None
@@ -60,6 +63,7 @@ class ContactService:
     ) -> dict[str, wire.Orders]:
         """`addresses` gives where each station is connected from, for those limited to a network."""
         self._refresh(now)
+        self._renew_plans(now)
         watches = list(self.watches.values())
         for watch in watches:
             if watch.station.network:
@@ -137,11 +141,8 @@ class ContactService:
                 "antenna": beat.readings.get("rotator") or None
             }
             publish(seen.line.satellite, "pointing", fields | {"station": watch.slug})
-        if watch.slug not in self._plans:
-            self._plans[watch.slug] = plans.station_plan(watch.station, self._satellite_plans, now)
-        watch.offer_plan(
-            plans.with_batches(self._plans[watch.slug], self._desk.at(watch), watch.rank(now) > 0), now
-        )
+        if plan := self._plans.get(watch.slug):
+            watch.offer_plan(plans.with_batches(plan, self._desk.at(watch), watch.rank(now) > 0), now)
         for contact in self.contacts.values():
             if contact.line.carrier and contact.line.carrier.watch is watch:
                 contact.line.carrier.take_status(beat, now)
@@ -184,4 +185,13 @@ class ContactService:
         self._satellite_plans = [
             plans.satellite_plan(c.line.satellite, c.line.mission) for c in self.contacts.values()
         ]
-        self._plans = {}
+        self._plans = {slug: plan for slug, plan in self._plans.items() if slug in self.watches}
+        self._outdated = dict.fromkeys(
+            slug for slug in (*self._outdated, *self.watches) if slug in self.watches
+        )
+
+    def _renew_plans(self, now: float) -> None:
+        """A few in each step, the longest outdated first, so that no link waits for a whole network's."""
+        for slug in list(islice(self._outdated, _PLANS_A_STEP)):
+            del self._outdated[slug]
+            self._plans[slug] = plans.station_plan(self.watches[slug].station, self._satellite_plans, now)
