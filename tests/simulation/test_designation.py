@@ -1,6 +1,8 @@
 from django.db.models import Count, F
 
+from missions.models import Event
 from missions.revision import touch
+from satcom.protocols import station_messages as wire
 from stations.models import Station
 from telemetry.models import Frame
 from tests.simulation.world import World
@@ -109,3 +111,12 @@ def test_unusable_report_is_set_aside_and_holds_up_no_other(world):
     station.stream.append((world.now, {b"nonsense": b"1"}))
     assert world.finish(world.command("obc.ping")) == "completed"
     assert station.row.rejected_reports.count() == 3
+
+
+def test_a_flood_of_faults_does_not_fill_the_log(world):
+    station = world.stations["lisbon"]
+    fault = wire.FaultReport(time_s=world.now, device="tnc", fault="gone")
+    station.spool.write([fault.model_dump_json()] * 1000, {})
+    assert world.finish(world.command("obc.ping")) == "completed"
+    assert 100 < Event.objects.filter(text__contains="tnc: gone").count() <= 200
+    assert Event.objects.filter(text__contains="too many faults").count() == 1

@@ -18,7 +18,7 @@ from workers.core.contact.watch import Watch
 _FRESH_S = 3.0
 _KEPT_REJECTS = 1000
 _MAX_SPOOLS = 16
-# Bad reports and new spools each take a query, which a flood of them must not make the others wait for.
+# Bad reports, faults and new spools each take a query, which a flood of them must not make the others wait for.
 _COSTS_A_MINUTE = 200
 _SPOOL = re.compile(rb"[A-Za-z0-9_.-]{1,64}")
 _NUMBER = re.compile(rb"[0-9]{1,15}")
@@ -73,6 +73,8 @@ class Intake:
         report = _parse(fields.get(b"report", b""))
         if isinstance(report, wire.Heartbeat) != (number == 0):
             raise InputError("only a heartbeat has the number 0")
+        if isinstance(report, wire.FaultReport) and not self._affordable():
+            raise InputError("the station reports too many faults")
         if isinstance(report, wire.Heartbeat):
             self._confirm(spool, report, now)
         return report
