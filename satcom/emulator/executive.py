@@ -153,11 +153,16 @@ class Executive:
 
 
 def checked_arguments(command: Command, data: bytes) -> dict[str, Value] | None:
-    """The arguments' values, or None if they are of the wrong length or out of range."""
+    """The arguments' values, or None if their length or a constant is wrong, or one is out of range."""
     layout = command.arguments
+    mask, constants = layout.pattern({})
+    if len(data) != layout.size_bytes or int.from_bytes(data) & int.from_bytes(mask) != int.from_bytes(
+        constants
+    ):
+        return None
     try:
         values = layout.to_engineering(layout.decode(data))
         layout.to_raw(values)
     except InputError:
         return None
-    return values if len(data) == layout.size_bytes else None
+    return values

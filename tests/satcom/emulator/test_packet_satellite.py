@@ -87,6 +87,19 @@ def test_each_kind_of_link_carries_beacons_and_commands(protocol, framing):
     assert heard(mission, radio, 5)[-1] == {"level": 4}
 
 
+def test_commands_with_one_header_are_told_apart_by_a_constant():
+    text = SMALL.replace("PROTOCOL", "ax25").replace("FRAMING", "ax25").replace("PORT", "")
+    text = text.replace("arguments: {", "arguments: {code: {type: u8, constant: 1}, ").replace(
+        "packets:",
+        "      other: {header: 0A, arguments: {code: {type: u8, constant: 2}, level: {type: u8}}}\npackets:",
+    )
+    mission = parse_definition(text)
+    radio = SimulatedRadio(mission)
+    radio.send([command_frame(mission, name, level=4) for name in ("eps.other", "eps.set_level")])
+    radio.listen(5)
+    assert [one.name for one in radio.executed] == ["eps.other", "eps.set_level"]
+
+
 def test_quetzal1_sends_a_beacon_that_its_definition_decodes(examples):
     mission = load_definition(examples / "quetzal1.yaml")
     assert [beacon["identifier"] for beacon in heard(mission, SimulatedRadio(mission), 15)] == [
