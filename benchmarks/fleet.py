@@ -11,6 +11,7 @@ from satcom.emulator.channel import Channel
 from satcom.emulator.satellite import Satellite
 from satcom.emulator.sight import SATELLITE
 from satcom.emulator.spacecraft import Spacecraft
+from satcom.protocols import ax25
 from satcom.protocols import station_messages as wire
 from workers.station.controller import Controller, Hearing
 from workers.station.moment import Moment
@@ -24,6 +25,8 @@ class Station:
     controller: Controller
     due_s: float = 0.0
     frames: int = 0
+    # Equal frames in one burst have one time, so the archive keeps them as one.
+    twins: int = 0
 
 
 class Sky:
@@ -34,7 +37,7 @@ class Sky:
         self.satellite, self.due_s, self.downlink_bytes = Satellite(craft, time.time(), key), 0.0, 0
         self.satellite.step(time.time())
         self.channel = Channel(9600, audible=lambda sender, receiver, _: SATELLITE in (sender, receiver))
-        self.stations = {}
+        self.stations, self.calls = {}, 0
         self.channel.attach(SATELLITE)
         for slug in slugs:
             spool = Spool(":memory:")
@@ -47,6 +50,7 @@ class Sky:
         for delivery in self.channel.poll(now):
             if delivery.node == SATELLITE:
                 self.satellite.receive(delivery.frame, now)
+                self.calls += ax25.overhear(delivery.frame).kind in (ax25.Kind.SABM, ax25.Kind.SABME)
                 self.due_s = now
             elif not silent:
                 station = self.stations[delivery.node]
@@ -62,6 +66,7 @@ class Sky:
                 self.channel.send(station.slug, output.transmit, now)
                 station.due_s = now + station.controller.deadline - moment.uptime_s
                 station.frames += len(output.transmit)
+                station.twins += len(output.transmit) - len(set(output.transmit))
                 for entry in output.entries:
                     pipeline.xadd(wire.stream_key(station.slug), entry)
 
@@ -73,6 +78,31 @@ class Fleet:
         self._by_queue = {
             (wire.key_prefix(one.slug) + wire.TASK_QUEUE).encode(): one for one in self.stations
         }
+
+    @property
+    def frames(self):
+        return sum(one.frames for one in self.stations)
+
+    @property
+    def downlink_bytes(self):
+        return sum(sky.downlink_bytes for sky in self.skies)
+
+    @property
+    def calls(self):
+        return sum(sky.calls for sky in self.skies)
+
+    @property
+    def connected(self):
+        return sum(sky.satellite.link.state is ax25.LinkState.CONNECTED for sky in self.skies)
+
+    @property
+    def longest_wait_s(self):
+        """The age of the oldest report that the Core has yet to commit."""
+        pipeline = self._broker.pipeline(transaction=False)
+        for one in self.stations:
+            pipeline.xrange(wire.stream_key(one.slug), count=1)
+        added_ms = [int(found[0][0].partition(b"-")[0]) for found in pipeline.execute() if found]
+        return time.time() - min(added_ms) / 1000 if added_ms else 0
 
     @property
     def unconfirmed(self):
