@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Count, Sum
 from django.db.models.functions import Length
 
-from commands.models import ReportedPass, Stage, State
+from commands.models import MISCARRIED, ReportedPass, Stage, State
 from missions.events import record_event
 from missions.models import EventKind, Severity
 from passes.models import Pass
@@ -15,7 +15,6 @@ from telemetry.models import Frame
 
 _MARGIN = timedelta(seconds=30)
 _LOOK_BACK = timedelta(days=1)
-_BAD = (State.FAILED, State.UNKNOWN, State.LOST, State.EXPIRED)
 
 
 def pass_report(flown: Pass) -> dict[str, Any]:
@@ -62,7 +61,7 @@ def pass_report(flown: Pass) -> dict[str, Any]:
             if hasattr(one, "transfer")
         ],
         "sent": listed([one for one in commands if one.pk in sent]),
-        "failed": listed([one for one in commands if one.state in _BAD]),
+        "failed": listed([one for one in commands if one.state in MISCARRIED]),
     }
 
 

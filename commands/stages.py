@@ -4,12 +4,10 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any
 
-from commands.models import UNFINISHED, Command, CommandKind, Stage, State
+from commands.models import MISCARRIED, UNFINISHED, Command, CommandKind, Stage, State
 from missions.events import record_event
 from missions.live import publish
 from missions.models import EventKind, Severity
-
-_ALARMING = (State.FAILED, State.UNKNOWN, State.LOST, State.EXPIRED)
 
 
 def advance(
@@ -44,6 +42,6 @@ def record_stage(command: Command, now: datetime, *, station: str = "", author: 
             now,
             EventKind.DIAGNOSTIC if command.kind == CommandKind.DIAGNOSTIC else EventKind.COMMAND,
             f"{command} {command.state}{': ' + command.note if command.note else '.'}",
-            severity=Severity.WARNING if command.state in _ALARMING else Severity.INFO,
+            severity=Severity.WARNING if command.state in MISCARRIED else Severity.INFO,
             station=station,
         )

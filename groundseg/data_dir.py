@@ -3,11 +3,11 @@
 import json
 import os
 import secrets
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from groundseg.files import private_draft, write_private
 from satcom.errors import InputError
 
 VARIABLE = "GROUNDSEG_DATA_DIR"
@@ -19,20 +19,6 @@ _PACKAGE = Path(__file__).resolve().parent
 def bundled(name: str) -> Path:
     """`templates`, `static` or `examples`: inside the package in a wheel, beside it in a checkout."""
     return _PACKAGE / name if (_PACKAGE / name).is_dir() else _PACKAGE.parent / name
-
-
-def write_private(path: Path, text: str) -> None:
-    """Replace a file in one step, readable by its owner alone."""
-    _draft(path, text).replace(path)
-
-
-def _draft(path: Path, text: str) -> Path:
-    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
-    with os.fdopen(descriptor, "w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        os.fsync(descriptor)
-    return Path(name)
 
 
 @dataclass(frozen=True)
@@ -51,7 +37,7 @@ class DataDir:
     def secret(self, name: str, make: Callable[[], str] = lambda: secrets.token_urlsafe(48)) -> str:
         path = self.path / name
         if not path.exists():
-            draft = _draft(path, make() + "\n")
+            draft = private_draft(path, make() + "\n")
             try:
                 # Linking fails if another process got there first, and then its secret stands.
                 path.hardlink_to(draft)

@@ -13,7 +13,8 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
-from groundseg.data_dir import BROKER_USER, write_private
+from groundseg.data_dir import BROKER_USER
+from groundseg.files import refuse_existing, write_private, writing
 from satcom.errors import InputError
 
 _UNPRIVILEGED = 10001
@@ -25,15 +26,14 @@ def prepare(host: str, folder: Path) -> None:
         raise InputError(f"{host!r} is not a host name or an IPv4 address; leave out https:// and any port")
     state, settings = folder / "state", folder / ".env"
     for path in (state, settings):
-        if path.exists():
-            raise InputError("already exists, and is left as it is", source=str(path))
+        refuse_existing(path)
     database, broker = secrets.token_hex(24), secrets.token_hex(24)
     user, group = (os.getuid(), os.getgid()) if os.getuid() else (_UNPRIVILEGED, _UNPRIVILEGED)
     digest = hashlib.sha256(broker.encode()).hexdigest()
     files = _certificates(host) | {
         "broker/users.acl": f"user default off\nuser {BROKER_USER} on #{digest} ~* &* +@all\n"
     }
-    try:
+    with writing(folder):
         for name in ("", "core", "database", "broker", "proxy", "station"):
             (state / name).mkdir(mode=0o700)
         for name, text in files.items():
@@ -45,8 +45,6 @@ def prepare(host: str, folder: Path) -> None:
             f"GROUNDSEG_HOST={host}\nGROUNDSEG_USER={user}:{group}\n"
             f"DATABASE_PASSWORD={database}\nBROKER_PASSWORD={broker}\n",
         )
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", source=str(folder)) from error
 
 
 def _certificates(host: str) -> dict[str, str]:

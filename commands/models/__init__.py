@@ -2,6 +2,7 @@ from commands.models.automation import Action, Procedure, Rule, Run, RunState, T
 from commands.models.files import Chunk, Content, Direction, Transfer
 from commands.models.queue import (
     IN_FLIGHT,
+    MISCARRIED,
     OPEN,
     RESERVING,
     UNFINISHED,
@@ -21,6 +22,7 @@ from commands.models.records import ClockReading, ReportedPass
 
 __all__ = [
     "IN_FLIGHT",
+    "MISCARRIED",
     "OPEN",
     "RESERVING",
     "UNFINISHED",

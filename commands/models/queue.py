@@ -91,6 +91,7 @@ class State(models.TextChoices):
 UNSENT = (State.PREPARING, State.AWAITING_APPROVAL, State.READY)
 IN_FLIGHT = (State.SENDING, State.SENT)
 UNFINISHED = (*UNSENT, *IN_FLIGHT, State.ANSWERED)
+MISCARRIED = (State.FAILED, State.UNKNOWN, State.LOST, State.EXPIRED)
 
 
 class CommandKind(models.TextChoices):

@@ -6,7 +6,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
@@ -91,7 +90,7 @@ class _Editor(SatellitePage):
 
     def post(self, request: HttpRequest, *_: Any, **__: Any) -> HttpResponse:
         if not reaches(self.role, Role.OPERATOR):
-            raise PermissionDenied(f"This needs the role of operator for {self.satellite}.")
+            return self.refuse(Role.OPERATOR)
         form, shown = self.form(request.POST), {}
         if form.is_valid():
             with refusals_shown_on(form, "Nothing was saved"):

@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -36,7 +35,7 @@ class CommandPage(SatellitePage):
 
     def post(self, request: HttpRequest, *_: Any, **__: Any) -> HttpResponse:
         if not reaches(self.role, Role.OPERATOR):
-            raise PermissionDenied(f"This needs the role of operator for {self.satellite}.")
+            return self.refuse(Role.OPERATOR)
         form = self._form(request.POST)
         if form and not form.save(self.operator, timezone.now()):
             return self.render_to_response(self.get_context_data(form=form))

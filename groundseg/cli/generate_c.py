@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from groundseg.cli.output import warn
+from groundseg.files import writing
 from satcom.definition import load_definition
 from satcom.definition.cgen import generate
 from satcom.errors import InputError
@@ -21,7 +22,7 @@ def command(
     """Write C99 that encodes, decodes and authenticates a mission's messages, and list the files."""
     generated = generate(load_definition(definition), prefix)
     contents = {output / name: text.encode() for name, text in generated.files.items()}
-    try:
+    with writing(output):
         output.mkdir(parents=True, exist_ok=True)
         found = {path: path.read_bytes() for path in contents if path.exists()}
         for path, old in found.items():
@@ -32,10 +33,6 @@ def command(
             # An unchanged file keeps its time, so that make does not rebuild it.
             if found.get(path) != content:
                 path.write_bytes(content)
-    except OSError as error:
-        raise InputError(
-            f"cannot be written: {error.strerror}", source=str(error.filename or output)
-        ) from None
     for note in generated.catalogue.renamed:
         warn(note)
     print(*contents, sep="\n")

@@ -6,7 +6,8 @@ import typer
 
 from groundseg import processes
 from groundseg.cli.core_options import DataDirOption, HostOption, PortOption
-from groundseg.launcher.core import choose_data_dir, listen
+from groundseg.launcher.core import choose_data_dir
+from groundseg.launcher.ports import listen
 
 
 class Process(StrEnum):

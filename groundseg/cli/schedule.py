@@ -14,6 +14,7 @@ import typer
 
 from groundseg.cli import orbit_options as options
 from groundseg.cli.output import Format, FormatOption, Row, warn, write_rows
+from groundseg.files import writing
 from satcom.errors import InputError
 from satcom.orbit import choose_satellites, scheduling
 from satcom.orbit.limits import check_range
@@ -200,10 +201,8 @@ def _write_calendar(path: Path, found: options.Search, result: scheduling.Schedu
                 uid, str(row["satellite"]), f"site {row['site']}", contact.start_s, contact.end_s
             )
         )
-    try:
+    with writing(path):
         path.write_bytes(scheduling.to_icalendar(appointments, stamp_s=time.time()))
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", source=str(path)) from error
 
 
 def _summarise(found: options.Search, result: scheduling.Schedule) -> None:

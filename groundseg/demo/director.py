@@ -7,9 +7,9 @@ import time
 from django.db import Error, connection
 from django.utils import timezone
 
-from groundseg.data_dir import write_private
 from groundseg.demo import mission, sky
 from groundseg.demo.history import HISTORY_S, store_history
+from groundseg.files import write_private
 from groundseg.launcher.core import Core, python
 from groundseg.launcher.ports import free_ports
 from missions import broker

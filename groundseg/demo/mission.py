@@ -10,8 +10,9 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 
 from commands.keys import keys_of, set_key
-from groundseg.data_dir import DataDir, bundled, write_private
+from groundseg.data_dir import DataDir, bundled
 from groundseg.demo.sky import DemoStation
+from groundseg.files import write_private
 from missions.definitions import add_satellite
 from missions.models import Membership, Role, Satellite
 from missions.tokens import issue_token

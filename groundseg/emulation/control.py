@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from groundseg.cli.output import printable
-from groundseg.emulation.modems import listen
+from groundseg.launcher.ports import listen
 
 MAX_LINE_BYTES = 8192
 

@@ -1,12 +1,11 @@
 """What the emulator writes: its log, its capture and its state."""
 
 import json
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 
 from groundseg.cli.output import warn
-from groundseg.data_dir import write_private
+from groundseg.files import write_private, writing
 from satcom.definition import Mission
 from satcom.emulator import memory
 from satcom.emulator.channel import Delivery
@@ -20,16 +19,8 @@ from satcom.times import format_time
 _MAX_STATE_BYTES = 16_000_000
 
 
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", source=str(path)) from None
-
-
 def _append(path: Path, data: bytes) -> None:
-    with _writing(path), path.open("ab") as file:
+    with writing(path), path.open("ab") as file:
         file.write(data)
 
 
@@ -53,13 +44,13 @@ class Capture:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        with _writing(path):
+        with writing(path):
             self._file = path.open("wb", buffering=0)
             self._file.write(pcap.header())
 
     def write(self, heard: Iterable[Delivery]) -> None:
         frames = dict.fromkeys((one.time_s, one.sender, one.frame) for one in heard)
-        with _writing(self._path):
+        with writing(self._path):
             for time_s, _, frame in frames:
                 self._file.write(pcap.record(time_s, frame))
 
@@ -79,7 +70,7 @@ def keep_state(path: Path, computer: IncpComputer, mission: Mission) -> None:
         warn(f"{path} holds a rotated key, which takes the place of the key file's")
 
     def commit() -> None:
-        with _writing(path):
+        with writing(path):
             write_private(path, memory.dump(computer, launch_key))
 
     computer.executive.commit = commit

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import cast
 
+from groundseg.launcher.ports import listen
 from satcom.errors import InputError
 from satcom.protocols import kiss
 
@@ -27,15 +28,6 @@ class Uplink:
         frames = [one.data for one in self._decoder.feed(data) if one.command == kiss.DATA and one.data]
         if frames:
             self._transmit(frames)
-
-
-def listen(host: str, port: int) -> socket.socket:
-    """One socket, so that port 0 gives one port even for a name with several addresses."""
-    try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as error:
-        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-        raise InputError(f"cannot listen on {host} port {port}: {reason}") from None
 
 
 class TcpModem:

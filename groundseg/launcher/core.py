@@ -17,6 +17,7 @@ from redis import RedisError
 
 from groundseg.data_dir import VARIABLE, DataDir
 from groundseg.launcher.broker import broker_command
+from groundseg.launcher.ports import listen
 from groundseg.launcher.supervisor import Supervisor
 from groundseg.processes import set_up_django
 from missions import broker
@@ -122,17 +123,6 @@ def _sole_user(data: DataDir) -> Iterator[None]:
                 "another groundseg is running on this data directory", source=str(data.path)
             ) from None
         yield
-
-
-def listen(host: str, port: int) -> socket.socket:
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family, backlog=1024)
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-        raise InputError(
-            f"cannot listen on {host}:{port}: {cause}; choose another --port or --host"
-        ) from error
 
 
 def _await_broker(supervisor: Supervisor, data: DataDir) -> None:

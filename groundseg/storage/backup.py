@@ -19,7 +19,7 @@ from django.db import DEFAULT_DB_ALIAS, connection, transaction
 from django.utils import timezone
 
 from commands.restoring import distrust_queues
-from groundseg.data_dir import write_private
+from groundseg.files import refuse_existing, write_private, writing
 from groundseg.storage.copying import copy_database, other_database, require_empty, sqlite_at
 from missions.audit import audit
 from satcom.errors import InputError
@@ -32,27 +32,23 @@ _FILE = re.compile(rf"({'|'.join(_FOLDERS)})/\w[\w.-]*")
 
 def back_up(file: Path) -> None:
     """The Core may be running. `file` appears only once it is whole."""
-    if file.exists():
-        raise InputError("already exists, and is left as it is", source=str(file))
+    refuse_existing(file)
     data = Path(settings.DATA_DIR)
     keys = {"secret_key": settings.SECRET_KEY, "encryption_keys": settings.ENCRYPTION_KEYS}
-    try:
-        with tempfile.TemporaryDirectory(dir=file.parent, prefix=".backup-") as scratch:
-            database, draft = Path(scratch, _DATABASE), Path(scratch, "draft")
-            manifest = {"format": FORMAT, "made_at": timezone.now().isoformat(), **keys}
-            _snapshot(database)
-            draft.touch(0o600)
-            with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-                archive.writestr(_MANIFEST, json.dumps(manifest))
-                archive.write(database, _DATABASE)
-                for path in (one for folder in _FOLDERS for one in sorted(data.glob(f"{folder}/*"))):
-                    with suppress(FileNotFoundError):
-                        archive.write(path, path.relative_to(data), ZIP_STORED)
-            with draft.open("rb") as written:
-                os.fsync(written.fileno())
-            draft.replace(file)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", source=str(file)) from error
+    with writing(file), tempfile.TemporaryDirectory(dir=file.parent, prefix=".backup-") as scratch:
+        database, draft = Path(scratch, _DATABASE), Path(scratch, "draft")
+        manifest = {"format": FORMAT, "made_at": timezone.now().isoformat(), **keys}
+        _snapshot(database)
+        draft.touch(0o600)
+        with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(_MANIFEST, json.dumps(manifest))
+            archive.write(database, _DATABASE)
+            for path in (one for folder in _FOLDERS for one in sorted(data.glob(f"{folder}/*"))):
+                with suppress(FileNotFoundError):
+                    archive.write(path, path.relative_to(data), ZIP_STORED)
+        with draft.open("rb") as written:
+            os.fsync(written.fileno())
+        draft.replace(file)
 
 
 def _snapshot(path: Path) -> None:

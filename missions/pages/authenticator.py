@@ -9,7 +9,7 @@ from django_otp import user_has_device
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from missions.models import Role
-from missions.pages.login import code_input
+from missions.pages.login import one_time_code_input
 from missions.pages.tasks import Outcome, Task
 from missions.refusals import FieldError
 
@@ -38,7 +38,7 @@ class Begin(Task):
 
 class _WithCode(Task):
     title, needed_role = "Authenticator", Role.GUEST
-    code = code_input()
+    code = one_time_code_input()
 
     def device(self) -> TOTPDevice:
         device = TOTPDevice.objects.filter(user=self.page.operator).first()

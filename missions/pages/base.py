@@ -46,7 +46,7 @@ class Page(TemplateView):
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         if not reaches(self.role, self.needed_role):
-            return self._refuse(self.needed_role)
+            return self.refuse(self.needed_role)
         response = super().dispatch(request, *args, **kwargs)
         # The back button must bring back neither old values nor a form whose key is spent.
         add_never_cache_headers(response)
@@ -69,7 +69,7 @@ class Page(TemplateView):
         if chosen is None:
             return HttpResponseNotAllowed(["GET"])
         if not reaches(self.role, chosen.needed_role):
-            return self._refuse(chosen.needed_role)
+            return self.refuse(chosen.needed_role)
         if not chosen.offered(self):
             messages.error(request, f"{chosen.refused}: that cannot be done now.")
             return redirect(request.get_full_path())
@@ -88,7 +88,7 @@ class Page(TemplateView):
             messages.error(request, " ".join(str(text) for texts in form.errors.values() for text in texts))
         return redirect(request.get_full_path())
 
-    def _refuse(self, needed: Role | None) -> HttpResponseBase:
+    def refuse(self, needed: Role | None) -> HttpResponse:
         if self.request.user.is_authenticated:
             raise PermissionDenied(f"This needs the role of {needed}.")
         if self.wants_part:

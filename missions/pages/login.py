@@ -17,13 +17,13 @@ from missions.throttle import caller, throttle
 LOGINS_A_MINUTE = 20
 
 
-def code_input(**options: Any) -> forms.CharField:
+def one_time_code_input(**options: Any) -> forms.CharField:
     widget = forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric"})
     return forms.CharField(label="Authenticator code", max_length=20, widget=widget, **options)
 
 
 class LoginForm(AuthenticationForm):
-    code = code_input(required=False, help_text="Only if you have set one up.")
+    code = one_time_code_input(required=False, help_text="Only if you have set one up.")
     error_messages = {
         **AuthenticationForm.error_messages,
         "invalid_login": "The username, the password or the code is wrong.",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,10 @@ class Tuning:
     offset_hz: float = 0
     search_hz: float = 12_000
     doppler_hz: Callable[[Doubles], Doubles] | None = None
+
+    def following(self, doppler_hz: Callable[[Doubles], Doubles]) -> "Tuning":
+        """With the Doppler shift gone, only the crystals' error is left to search for."""
+        return replace(self, doppler_hz=doppler_hz, search_hz=4000)
 
 
 def usual_tuning(mode: str, baud: float | None = None) -> Tuning:

@@ -13,6 +13,7 @@ from typing import BinaryIO, Protocol, TypeVar
 from groundseg.cli.decoding.reader import Reader
 from groundseg.cli.decoding.tuning import TuningOptions
 from groundseg.cli.output import Format, Row, warn, write_rows
+from groundseg.files import writing
 from satcom import modem
 from satcom.errors import InputError
 from satcom.modem import DecodedFrame, Receiver, Recording, open_recording
@@ -102,7 +103,7 @@ class Job:
 
     def _write_frames(self, recording: Recording, reopen: _Opener, files: ExitStack) -> None:
         receiver = _receiver(self.mode, recording, self.baud, self.framing)
-        kiss_file = files.enter_context(_writing(self.outputs.kiss)) if self.outputs.kiss else None
+        kiss_file = files.enter_context(_created(self.outputs.kiss)) if self.outputs.kiss else None
         frames = self._listen(receiver, recording)
         if self.mode == "auto" and (first := next(frames, None)):
             frames = chain([first], frames)
@@ -207,7 +208,7 @@ class Job:
         pixels = receiver.picture()
         rows = []
         if len(pixels):
-            with _writing(path) as file:
+            with _created(path) as file:
                 Image.fromarray(pixels).save(file, "PNG")
             rows.append({"offset_s": round(receiver.offset_s, 4), "lines": len(pixels), "image": str(path)})
         else:
@@ -242,16 +243,11 @@ def _waterfall(recording: Recording, path: Path) -> Iterator[None]:
     waterfall = Waterfall(recording.source_rate_hz, iq=recording.is_iq)
     recording.monitor = waterfall.feed
     yield
-    with _writing(path) as file:
+    with _created(path) as file:
         waterfall.picture().save(file, "PNG")
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[BinaryIO]:
-    try:
-        with path.open("wb") as file:
-            yield file
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", source=str(path)) from error
+def _created(path: Path) -> Iterator[BinaryIO]:
+    with writing(path), path.open("wb") as file:
+        yield file

@@ -10,8 +10,6 @@ from satcom.modem import Recording, Tuning, usual_tuning
 from satcom.modem.arrays import Doubles
 
 _MAX_FREQUENCY_HZ = 1e12
-# With the Doppler shift gone, only the crystals' error is left to search for.
-_CRYSTAL_SEARCH_HZ = 4000
 
 
 @dataclass(frozen=True)
@@ -38,8 +36,7 @@ class TuningOptions:
         offset_hz, frequency_hz = self._place(recording)
         tuning = replace(tuning, offset_hz=offset_hz)
         if self.elements or self.site or self.satellite:
-            doppler_hz = self._doppler(frequency_hz, start_s)
-            tuning = replace(tuning, doppler_hz=doppler_hz, search_hz=_CRYSTAL_SEARCH_HZ)
+            tuning = tuning.following(self._doppler(frequency_hz, start_s))
         if self.bandwidth is not None:
             tuning = replace(tuning, bandwidth_hz=self.bandwidth)
         if self.search is not None:

@@ -23,8 +23,7 @@ class Acquisition(Device):
 
     def check(self) -> str:
         with closing(self._open()) as source:
-            while not len(values := source.read()[1]):
-                pass
+            values = source.first_values()
         return (
             f"the channels read {', '.join(f'{one:.2f}' for one in values[-1] * self._spec.full_scale_v)} V"
         )
@@ -36,8 +35,7 @@ class Acquisition(Device):
             return
         number = str(tracking.elements[slug].norad_id) if slug in tracking.elements else slug
         with closing(self._open()) as source:
-            while not len(values := source.read()[1]):
-                pass
+            values = source.first_values()
             self.report(None)
             start_s = time.time() - len(values) / spec.sample_rate_hz
             header = Header(

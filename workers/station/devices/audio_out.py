@@ -1,7 +1,6 @@
 """Transmits through a sound card, keying the radio around each burst."""
 
 import queue
-import shutil
 import time
 from contextlib import nullcontext, suppress
 
@@ -33,8 +32,7 @@ class AudioOut(Device):
 
     def check(self) -> str:
         program = self._spec.command[0]
-        if not shutil.which(self.context.config.path(program) if "/" in program else program):
-            raise InputError(f"{program} is not a program that can be run")
+        self.require_program(program)
         return f"{program} is there; nothing was played"
 
     def work(self) -> None:

@@ -19,7 +19,6 @@ from workers.station.specs import ModemSpec
 _MAX_SIGNALS = 4
 # Clear of the edge of the band, where the filters fall off.
 _USABLE = 0.4
-_CRYSTAL_SEARCH_HZ = 4000
 
 
 @dataclass(frozen=True)
@@ -112,11 +111,7 @@ class Demodulation:
             return None
         tuning = replace(usual_tuning(signal.mode, signal.baud), offset_hz=frequency_hz - centre_hz)
         if rates := self._range_rates:
-            tuning = replace(
-                tuning,
-                search_hz=_CRYSTAL_SEARCH_HZ,
-                doppler_hz=lambda times_s: doppler_hz(
-                    frequency_hz, rates(time.time() - self._fed_s + times_s)
-                ),
+            tuning = tuning.following(
+                lambda times_s: doppler_hz(frequency_hz, rates(time.time() - self._fed_s + times_s))
             )
         return Tuner(self._sampling.rate_hz, tuning)

@@ -1,6 +1,7 @@
 """What all devices share: a thread that is tried again until the station stops."""
 
 import logging
+import shutil
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -67,6 +68,10 @@ class Device:
     def check(self) -> str:
         """Try the hardware without moving or keying anything, and say what was found. Raises if it fails."""
         raise NotImplementedError
+
+    def require_program(self, program: str) -> None:
+        if not shutil.which(self.context.config.path(program) if "/" in program else program):
+            raise InputError(f"{program} is not a program that can be run")
 
     def report(self, fault: str | None) -> None:
         if fault != self._fault:

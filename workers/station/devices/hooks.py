@@ -1,10 +1,8 @@
 """Runs the station's own commands at AOS and LOS."""
 
-import shutil
 import time
 from collections.abc import Sequence
 
-from satcom.errors import InputError
 from satcom.protocols.station_messages import SatellitePlan
 from workers.station.devices.device import Context, Device
 from workers.station.devices.ports import run_command
@@ -23,8 +21,7 @@ class Hooks(Device):
 
     def check(self) -> str:
         for program, *_ in (*self._spec.aos, *self._spec.los):
-            if not shutil.which(self.context.config.path(program) if "/" in program else program):
-                raise InputError(f"{program} is not a program that can be run")
+            self.require_program(program)
         return "every command's program is there"
 
     def work(self) -> None:

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Protocol
+from typing import IO, Protocol
 
 import serial
 
@@ -115,9 +115,7 @@ class CommandPort:
             return b""
         if data := output.read(_READ_BYTES):
             return bytes(data)
-        self._complaints.seek(max(0, self._complaints.tell() - 300))
-        last = self._complaints.read().decode(errors="replace").strip().rpartition("\n")[2]
-        raise OSError(f"{self.name} has ended" + (f": {last}" if last else ""))
+        raise OSError(f"{self.name} has ended{_last_words(self._complaints)}")
 
     def write(self, data: bytes) -> None:
         raise OSError(f"{self.name} takes no input")
@@ -159,11 +157,13 @@ def run_command(
             end_group(process)
             raise OSError(f"{words[0]} was stopped after {timeout_s:.0f} s") from None
         if process.returncode:
-            said.seek(max(0, said.tell() - 300))
-            last = said.read().decode(errors="replace").strip().rpartition("\n")[2]
-            raise OSError(
-                f"{words[0]} failed with the status {process.returncode}" + (f": {last}" if last else "")
-            )
+            raise OSError(f"{words[0]} failed with the status {process.returncode}{_last_words(said)}")
+
+
+def _last_words(log: IO[bytes]) -> str:
+    log.seek(max(0, log.tell() - 300))
+    last = log.read().decode(errors="replace").strip().rpartition("\n")[2]
+    return f": {last}" if last else ""
 
 
 def filled(words: Sequence[str], **values: float) -> list[str]:

@@ -44,8 +44,7 @@ class SoftModem(Modem):
     def check(self) -> str:
         frequency_hz = self.spec.band_hz[0] if self.spec.band_hz else _CHECK_HZ
         with closing(open_samples(self.spec, frequency_hz, self.context.config.file.parent)) as source:
-            while not len(values := source.read()[1]):
-                pass
+            values = source.first_values()
         if not values.std():
             raise OSError("the samples are all the same; check the input and its volume")
         return f"samples arrive, at {_level_db(values):.0f} dB of full scale"

@@ -51,6 +51,12 @@ class Samples:
         data, self._held = self._held[:whole], self._held[whole:]
         return data, self._encoding.decode(data).reshape(-1, self._columns)
 
+    def first_values(self) -> Floats:
+        """Wait until some have come."""
+        while not len(values := self.read()[1]):
+            pass
+        return values
+
     def close(self) -> None:
         self._port.close()
 
