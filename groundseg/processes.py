@@ -12,6 +12,8 @@ from importlib import import_module
 import django
 from django.conf import settings
 
+from groundseg.interpreter import tune_interpreter
+
 
 def set_up_django(process: str = "") -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "groundseg.settings"
@@ -67,6 +69,7 @@ def jobs(pulse: Callable[[], None] = lambda: None) -> None:
 
 if __name__ == "__main__":
     name, *arguments = sys.argv[1:]
+    tune_interpreter()
     set_up_django(name)
     # The launcher's socket keeps the port, and queues requests across a restart.
     {"web": lambda: web(socket.socket(fileno=int(arguments[0]))), "contact": contact, "jobs": jobs}[name]()

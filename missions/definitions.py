@@ -25,7 +25,7 @@ MAX_DEFINITION_CHARS = 20_000_000
 def add_satellite(
     text: str, *, slug: str = "", source: str | None = None, author: User | None = None, **fields: object
 ) -> Satellite:
-    mission = parse_definition(text, source=source)
+    mission = _parse(text, source)
     slug = slug or slugify(mission.name)[:50]
     try:
         validate_slug(slug if len(slug) <= 50 else "")
@@ -53,7 +53,7 @@ def add_version(
     if valid_from and valid_until and valid_until <= valid_from:
         raise FieldError("valid_until", "it must be after valid_from")
     # A large definition takes seconds to check, so no lock is held meanwhile.
-    parse_definition(text, source=source)
+    _parse(text, source)
     return _store_version(satellite, text, author, valid_from, valid_until)
 
 
@@ -153,4 +153,10 @@ def current_mission(satellite: Satellite) -> Mission:
 @lru_cache(maxsize=256)
 def _parsed(pk: int, _created_at: datetime) -> Mission:
     # The time is in the key because SQLite may reuse the id of a row that was rolled back.
-    return parse_definition(Definition.objects.get(pk=pk).text)
+    return _parse(Definition.objects.get(pk=pk).text, None)
+
+
+@lru_cache(maxsize=4)
+def _parse(text: str, source: str | None) -> Mission:
+    """A text that has just been checked is not parsed again once it is stored."""
+    return parse_definition(text, source=source)

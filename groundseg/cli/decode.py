@@ -1,7 +1,6 @@
 """`groundseg decode`: frames, Morse or a picture from a recording."""
 
 import gc
-import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -71,8 +70,6 @@ def command(
     site: Annotated[str | None, _option("Where it was recorded: LAT,LON[,ALT_M].", _IQ)] = None,
 ) -> None:
     """Demodulate a recording into frames, Morse text or an APT picture."""
-    # Nothing here uses BLAS, whose idle threads burn CPU time from the moment numpy loads.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Loading numba makes many objects and no garbage.
     gc.set_threshold(200_000)
     from groundseg.cli.decoding.job import Job, Outputs
@@ -84,5 +81,3 @@ def command(
     outputs = Outputs(form, kiss, image, waterfall, definition)
     job = Job(recording, mode, baud, framing and framing.lower(), start, tuning, outputs)
     job.run(sample_format and sample_format.lower(), sample_rate, channel)
-    # Spares the exit a last search through them.
-    gc.freeze()

@@ -6,6 +6,7 @@ from importlib import import_module
 
 import typer
 
+from groundseg.interpreter import tune_interpreter
 from satcom.errors import InputError
 
 # Each name is a module here with a function `command`, or a Typer `app` of its own subcommands.
@@ -73,4 +74,5 @@ def _refuse(message: str) -> int:
 
 
 def main() -> None:
+    tune_interpreter()
     sys.exit(run(sys.argv[1:]))

@@ -64,8 +64,6 @@ def launch(data_dir: Path | None, host: str, port: int, broker_port: int | None 
     """Yield once the broker answers and the database is migrated. On leaving, every child is stopped."""
     data = choose_data_dir(data_dir)
     os.environ.setdefault("GROUNDSEG_ALLOWED_HOSTS", _allowed_hosts(host))
-    # These processes do little linear algebra, and a thread per core in each only slows the start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with _sole_user(data), listen(host, port) as listener, Supervisor() as supervisor:
         if not os.environ.get("REDIS_URL"):
             supervisor.start("broker", broker_command(data, broker_port), last=True)

@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csr_array
 
 from satcom.orbit.arrays import Floats
 
@@ -46,6 +44,10 @@ class Program:
         self._limits.append(limit)
 
     def maximise(self, time_limit_s: float, gap: float = 0.0) -> Optimum:
+        # It takes half a second to load, and most processes never schedule.
+        from scipy.optimize import Bounds, LinearConstraint, milp
+        from scipy.sparse import csr_array
+
         entries = np.array(self._entries).reshape(-1, 3)
         places = (entries[:, 0].astype(np.int32), entries[:, 1].astype(np.int32))
         matrix = csr_array((entries[:, 2], places), shape=(len(self._limits), len(self._gains)))
