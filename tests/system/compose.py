@@ -74,7 +74,7 @@ class Deployment(Installation):
         user = int(self.settings["GROUNDSEG_USER"].partition(":")[0])
         return {"user": self._database_user or user} if service == "database" and os.getuid() == 0 else {}
 
-    def launch(self, service, name=None):
+    def launch(self, service, name=None, *options):
         name = name or service
         words = [self._translate(service, name, word) for word in self.services[service]["command"]]
         words += {"database": ["-k", ""], "proxy": ["-g", "user root;"] * (os.getuid() == 0)}.get(service, [])
@@ -82,6 +82,7 @@ class Deployment(Installation):
         self.processes[name] = Process(
             self.folder / f"{name}.log",
             *words,
+            *options,
             program=(),
             env=self._environment(service, name),
             **self._as_owner(service),

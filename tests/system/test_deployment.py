@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from itertools import count
 
@@ -23,7 +24,7 @@ from websockets.sync.client import connect
 from satcom.protocols import station_messages as wire
 from tests.conftest import ROOT
 from tests.system.compose import CORE, deployed
-from tests.system.processes import GROUNDSEG, wait_for
+from tests.system.processes import GROUNDSEG, Api, wait_for
 from tests.system.relay import Relay
 from workers.station.spool import Spool
 
@@ -239,6 +240,25 @@ def test_whatever_fails_during_a_pass_nothing_is_lost_or_done_twice(site):
     assert len(spooled) > 100 and set(stored().values()) == {1}
     logged = [json.loads(line) for line in (site.folder / "contact.log").read_text().splitlines()]
     assert any(one["level"] == "WARNING" and "out of reach" in one["message"] for one in logged)
+
+
+def test_a_second_web_process_shares_the_queue_and_the_live_feed(site):
+    port = site.spare_port()
+    site.launch("web", "second-web", "--port", port)
+    second, proxied = Api(f"http://127.0.0.1:{port}", site.token), {"X-Forwarded-Proto": "https"}
+    second.session.headers.update(proxied)
+    wait_for(lambda: second.get(SATELLITE), "the second web process")
+    body = {"name": "obc.ping", "arguments": {"value": next(_values)}}
+
+    def queue(api):
+        return api.call("POST", f"{SATELLITE}commands/", json=body, headers={"Idempotency-Key": "twice"})
+
+    address = f"ws://127.0.0.1:{port}/ws/{SATELLITE}"
+    with connect(address, additional_headers=proxied, proxy=None) as socket:
+        with ThreadPoolExecutor() as pool:
+            first, again = pool.map(queue, (site.api, second))
+        assert any(json.loads(message)["type"] == "samples" for message in socket)
+    assert first["id"] == again["id"] and second.outcome(first)["state"] == "completed"
 
 
 def test_a_standby_takes_over_from_a_contact_service_that_hangs(site):
