@@ -1,5 +1,6 @@
 """Fixtures for what a bare machine may lack. In CI nothing is lacking, so a skip is a failure."""
 
+import gc
 import os
 import shutil
 import subprocess
@@ -9,9 +10,14 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from groundseg.interpreter import tune_interpreter
+
+tune_interpreter()
+
 pytest_plugins = ["tests.fixtures"]
 
 ROOT = Path(__file__).resolve().parent.parent
+_LANES = ("deployment+operations", "browser+days+hardware", "demo+stations")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -54,9 +60,21 @@ def groundseg():
     return run
 
 
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
-    """Real processes take longest and mostly wait, so they start first and the rest fills the gaps."""
-    items.sort(key=lambda item: item.path.parent.name != "system")
+    """Real processes mostly wait, so they start first, in lanes of about one length. The rest fills the gaps."""
+    lanes = {ROOT / f"tests/system/test_{name}.py": lane for lane in _LANES for name in lane.split("+")}
+    for item in items:
+        item.add_marker(
+            pytest.mark.xdist_group(lanes.get(item.path, f"{item.path.parent.name}.{item.path.stem}"))
+        )
+    # xdist reads the marks and pytest-django reorders, both in here.
+    yield
+    items.sort(key=lambda item: (item.path not in lanes, item.path.parent.name != "system"))
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def _fail_skip_in_ci(report):

@@ -20,4 +20,5 @@ PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 STATION_REDIS_URL = "redis://127.0.0.1:6379/0"
 # No test may reach the real services.
 CELESTRAK_URL = SPACETRACK_URL = SATNOGS_DB_URL = "http://127.0.0.1:9"
-SERVESTATIC_AUTOREFRESH = True
+# It lists every static file for each new client. The tests of real processes cover it.
+MIDDLEWARE.remove("servestatic.middleware.ServeStaticMiddleware")  # noqa: F405

@@ -1,14 +1,19 @@
 import pytest
 
 from tests.system.installation import Installation
-from tests.system.processes import Demo, core_environment
+from tests.system.processes import GROUNDSEG, Demo, core_environment
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory, program):
+def launcher():
+    return GROUNDSEG
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory, program, launcher):
     folder = tmp_path_factory.mktemp("demo")
     with core_environment(folder, program) as env:
-        running = Demo(folder, env=env)
+        running = Demo(folder, env=env, program=launcher)
         try:
             running.wait_until_ready()
             yield running

@@ -28,7 +28,7 @@ def wait_for(condition, what, timeout_s=90):
         with suppress(requests.ConnectionError):
             if found := condition():
                 return found
-        time.sleep(0.2)
+        time.sleep(0.5)
     raise AssertionError(f"gave up waiting for {what}")
 
 

@@ -65,7 +65,9 @@ def test_a_visitor_on_a_phone(demo, day):
     expect(page.get_by_text("437.5 MHz")).to_be_visible()
 
     day.go("Decoder")
-    beacon = demo.api.get(f"{BASE}frames/", packet="beacon", limit=1)["results"][0]
+    (beacon,) = wait_for(
+        lambda: demo.api.get(f"{BASE}frames/", packet="beacon", limit=1)["results"], "a beacon", 240
+    )
     page.get_by_label("Frames in hex").fill(beacon["frame"])
     press(page, "Decode")
     expect(page.get_by_role("row", name="eps.battery_voltage")).to_contain_text("V")

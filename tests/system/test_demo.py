@@ -1,3 +1,5 @@
+"""The demo, installed from a wheel and run outside the checkout."""
+
 import json
 import os
 import re
@@ -10,10 +12,28 @@ import venv
 from datetime import UTC, datetime, timedelta
 
 import psutil
+import pytest
 import requests
 
 from tests.conftest import ROOT
-from tests.system.processes import Api, Demo, wait_for
+from tests.system.processes import Api, wait_for
+
+
+@pytest.fixture(scope="module")
+def launcher(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True
+    )
+    venv.create(folder / "env")
+    python, wheel = folder / "env/bin/python", next(folder.glob("*.whl"))
+    subprocess.run(
+        [sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel],
+        check=True,
+    )
+    # The dependencies are borrowed. A plain path does not run the .pth file that points at the checkout.
+    (next(folder.glob("env/lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return ["env", "--unset=PYTHONPATH", f"--chdir={folder}", python.with_name("groundseg")]
 
 
 def test_summary_is_private_and_names_live_processes(demo):
@@ -69,38 +89,6 @@ def test_a_process_that_dies_is_started_again(demo):
     assert "tartu.yaml" in psutil.Process(after).cmdline()[-1]
 
 
-def test_wheel_runs_the_demo_outside_the_checkout_and_ctrl_c_leaves_nothing(tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
-    )
-    venv.create(tmp_path / "env")
-    python = tmp_path / "env" / "bin" / "python"
-    wheel = next(tmp_path.glob("*.whl"))
-    subprocess.run(
-        [sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel],
-        check=True,
-    )
-    # The dependencies are borrowed. A plain path does not run the .pth file that points at the checkout.
-    (next((tmp_path / "env").glob("lib/*/site-packages")) / "borrowed.pth").write_text(
-        sysconfig.get_path("purelib")
-    )
-    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    demo = Demo(tmp_path, program=[python.with_name("groundseg")], cwd=tmp_path, env=env)
-    try:
-        demo.wait_until_ready()
-        children = demo.children()
-        assert not any(str(ROOT) + "/examples" in word for child in children for word in child.cmdline())
-        page = requests.get(f"{demo.url}/satellites/demosat/", timeout=60).text
-        assets = set(re.findall(r'"(/static/[^"]+)"', page))
-        assert any(asset.endswith(".css") for asset in assets)
-        assert {requests.get(demo.url + asset, timeout=60).status_code for asset in assets} == {200}
-    finally:
-        status = demo.stop(signal.SIGINT)
-    assert status == 0
-    assert len(children) >= 10
-    assert [child for child in children if child.is_running()] == []
-
-
 def test_a_station_demodulates_the_emulators_audio_and_morse_and_rotators_follow(demo):
     def packets():
         return {
@@ -115,3 +103,17 @@ def test_a_station_demodulates_the_emulators_audio_and_morse_and_rotators_follow
         lambda: demo.api.get("stations/lisbon/")["status"]["readings"]["rotator"].get("error_deg", 9) < 5,
         "pointing",
     )
+
+
+def test_the_wheel_has_its_own_examples_and_assets(demo):
+    assert not any(str(ROOT) + "/examples" in word for child in demo.children() for word in child.cmdline())
+    page = requests.get(f"{demo.url}/satellites/demosat/", timeout=60).text
+    assets = set(re.findall(r'"(/static/[^"]+)"', page))
+    assert any(asset.endswith(".css") for asset in assets)
+    assert {requests.get(demo.url + asset, timeout=60).status_code for asset in assets} == {200}
+
+
+def test_ctrl_c_leaves_nothing(demo):
+    children = demo.children()
+    assert demo.stop(signal.SIGINT) == 0 and len(children) >= 10
+    assert [child for child in children if child.is_running()] == []
