@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of one parser. It needs `pip install atheris`, and stops at the first fault."""
+"""Coverage-guided fuzzing of one parser. It needs the `fuzz` extra, and stops at the first fault."""
 
 import argparse
 import sys
