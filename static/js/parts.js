@@ -12,9 +12,27 @@ import { isLive, onLive } from "./live.js";
 import { paced } from "./paced.js";
 
 const REST_MS = 300;
+const CLICK_MS = 50;
+const LONGEST_PRESS_MS = 10_000;
 const refreshers = new Map();
 
 export const refresh = (part) => refreshers.get(part)();
+
+// A button that is replaced between press and release gets no click, so a part waits for the release.
+function watchPresses(part) {
+  let released = Promise.resolve();
+  part.addEventListener("pointerdown", ({ button, target }) => {
+    if (button !== 0 || !target.closest("a, button")) return;
+    released = new Promise((resolve) => {
+      const over = AbortSignal.timeout(LONGEST_PRESS_MS);
+      over.addEventListener("abort", resolve);
+      for (const end of ["pointerup", "pointercancel"]) {
+        addEventListener(end, () => setTimeout(resolve, CLICK_MS), { once: true, signal: over });
+      }
+    });
+  });
+  return () => released;
+}
 
 function expiryOf(part) {
   const all = (selector) => [...part.querySelectorAll(selector)].map((element) => element.dataset);
@@ -28,6 +46,7 @@ function expiryOf(part) {
 
 for (const part of document.querySelectorAll("[data-part]")) {
   let expiryS = expiryOf(part);
+  const released = watchPresses(part);
   const again = paced(async () => {
     const response = await fetch(part.dataset.part + location.search, {
       headers: { "HX-Request": "true" },
@@ -36,7 +55,9 @@ for (const part of document.querySelectorAll("[data-part]")) {
     const rightsChanged = response.headers.has("HX-Redirect") || [403, 404].includes(response.status);
     if (rightsChanged) return location.reload();
     if (!response.ok) throw new Error(`${part.dataset.part} answered ${response.status}`);
-    htmx.swap(part, await response.text(), { swapStyle: "innerHTML", settleDelay: 0 }, { select: part.dataset.select });
+    const text = await response.text();
+    await released();
+    htmx.swap(part, text, { swapStyle: "innerHTML", settleDelay: 0 }, { select: part.dataset.select });
     expiryS = expiryOf(part);
     part.dispatchEvent(new Event("refreshed"));
   }, part.dataset.restS * 1000 || REST_MS);

@@ -97,7 +97,12 @@ def send(page):
 
 
 def test_an_operator_holds_plans_reorders_and_releases(demo, desk):
-    desk.get_by_role("button", name="Hold").click()
+    # The queue is fetched again in mid-click.
+    desk.get_by_role("button", name="Hold").hover()
+    desk.mouse.down()
+    desk.evaluate("document.dispatchEvent(new CustomEvent('acted', {detail: {}}))")
+    desk.wait_for_timeout(1500)
+    desk.mouse.up()
     expect(desk.locator("[data-queue-state]")).to_have_text("held")
     rows = []
     for value in (501, 502, 503):
