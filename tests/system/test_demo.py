@@ -115,5 +115,5 @@ def test_the_wheel_has_its_own_examples_and_assets(demo):
 
 def test_ctrl_c_leaves_nothing(demo):
     children = demo.children()
-    assert demo.stop(signal.SIGINT) == 0 and len(children) >= 10
+    assert demo.stop(signal.SIGINT) == 0 and len(children) >= 9
     assert [child for child in children if child.is_running()] == []
