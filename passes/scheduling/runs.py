@@ -28,7 +28,8 @@ _NOT_WORTH_LISTENING = (Reason.NO_COMMON_BAND, Reason.NO_LINK)
 
 def reschedule(now: datetime, needed: Callable[[], Collection[int]] = tuple) -> None:
     """`needed` gives the passes that must stay booked. No lock is held while the solver works."""
-    basis = _basis(needed(), now)
+    decided = _decisions(needed(), now)
+    basis = _basis(decided)
     if Schedule.objects.filter(basis=basis).exists():
         return
     run = Schedule(pk=1, basis=basis, made_at=now)
@@ -47,9 +48,10 @@ def reschedule(now: datetime, needed: Callable[[], Collection[int]] = tuple) -> 
     for satellite in Satellite.objects.all():
         with transaction.atomic():
             lock(satellite)
-            if _basis(needed(), now) != basis:
-                return
-            update_passes([one for one in changed if one.satellite_id == satellite.pk], _ANSWER)
+            # An operator's word since then stands. The rest is kept whole, and the next run catches up.
+            overruled = {pk for pk, _ in decided ^ _decisions(needed(), now)}
+            own = [one for one in changed if one.satellite_id == satellite.pk and one.pk not in overruled]
+            update_passes(own, _ANSWER)
             touch()
             publish(satellite, "passes", {})
     with transaction.atomic():
@@ -59,19 +61,19 @@ def reschedule(now: datetime, needed: Callable[[], Collection[int]] = tuple) -> 
         run.save()
 
 
-def _basis(needed: Collection[int], now: datetime) -> str:
+def _decisions(needed: Collection[int], now: datetime) -> set[tuple[int, str]]:
+    """The passes that are not the scheduler's to choose, and why."""
+    by_hand = Pass.objects.exclude(by_hand="").filter(los__gt=now).values_list("pk", "by_hand", "parts")
+    return {(pk, "needed") for pk in needed} | {(pk, f"{hand} {parts}") for pk, hand, parts in by_hand}
+
+
+def _basis(decided: set[tuple[int, str]]) -> str:
     tables = (Forecast, Policy, Radio, Equipment, Maintenance)
     return digest(
-        sorted(needed),
+        sorted(decided),
         [list(model.objects.order_by("pk").values_list()) for model in tables],
         list(Definition.objects.order_by("pk").values_list("pk")),
         list(Station.objects.values_list("pk", "enabled", "turnaround_s")),
-        list(
-            Pass.objects.exclude(by_hand="")
-            .filter(los__gt=now)
-            .order_by("pk")
-            .values_list("pk", "by_hand", "parts")
-        ),
     )
 
 

@@ -9,7 +9,7 @@ from icalendar import Calendar
 
 from passes.elements.history import add_elements
 from passes.models import Pass, Schedule
-from satcom.orbit import eclipses, elements_over
+from satcom.orbit import eclipses, elements_over, scheduling
 from stations.models import Station
 from workers.core.contact.plans import station_plan
 
@@ -96,6 +96,27 @@ def test_a_booking_by_hand_or_a_queued_command_beats_priority(
         admin.post("/api/v1/satellites/demosat/commands/", {"name": "obc.ping", "pass_id": own.pk})
     schedule()
     assert shown(admin, own)["booked"] and shown(admin, other.passes.first())["reason"] == "hand_booking"
+
+
+def test_a_word_that_comes_while_the_scheduler_works_stands_and_the_rest_is_booked_whole(
+    admin, flying, rival, orbit_over, schedule, monkeypatch
+):
+    rival(orbit_over(60.2))
+    admin.put(POLICY.format("rival"), {"priority": 100})
+    skipped, solve = flying.passes.first(), scheduling.schedule
+
+    def interrupted(*arguments, **options):
+        admin.put(f"/api/v1/passes/{skipped.pk}/booking/", {"booked": False})
+        return solve(*arguments, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(scheduling, "schedule", interrupted)
+        schedule()
+    assert (shown(admin, skipped)["booked"], shown(admin, skipped)["reason"]) == (False, "")
+    assert all(earlier[1] <= later[0] for earlier, later in pairwise(booked_spans(Pass.objects)))
+    stale = Schedule.objects.get().basis
+    schedule()
+    assert Schedule.objects.get().basis != stale
 
 
 def test_a_skipped_pass_stays_out_until_it_is_given_back(admin, api, flying, schedule):

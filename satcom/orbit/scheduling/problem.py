@@ -106,5 +106,5 @@ def check_size(passes: int, total_s: float) -> None:
     if passes > MAX_CANDIDATES or total_s > MAX_CANDIDATE_HOURS * 3600:
         raise InputError(
             f"there are {passes:,} passes, of {total_s / 3600:,.0f} hours in all; the scheduler takes "
-            f"{MAX_CANDIDATES:,} and {MAX_CANDIDATE_HOURS:,} hours, so shorten the window"
+            f"{MAX_CANDIDATES:,} and {MAX_CANDIDATE_HOURS:,} hours, so give it fewer stations, satellites or days"
         )

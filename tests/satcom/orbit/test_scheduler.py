@@ -253,5 +253,5 @@ def test_a_problem_that_lacks_something_is_refused():
         solve([("a", "x", 0, 300)], Satellite(Volume(1)))
     with pytest.raises(InputError, match="eclipses"):
         solve([("a", "x", 0, 300)], Satellite(SunlitOnly()))
-    with pytest.raises(InputError, match="shorten the window"):
+    with pytest.raises(InputError, match="fewer stations"):
         solve([("a", "x", 0, 3e7), ("b", "x", 0, 3e7)])
