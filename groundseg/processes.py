@@ -18,7 +18,7 @@ from groundseg.interpreter import tune_interpreter
 def set_up_django(process: str = "") -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "groundseg.settings"
     database = settings.DATABASES["default"]
-    if process == "web" and database["ENGINE"] == "django.db.backends.postgresql":
+    if process in ("web", "jobs") and database["ENGINE"] == "django.db.backends.postgresql":
         database["ENGINE"] = "groundseg.postgresql"
     django.setup()
 

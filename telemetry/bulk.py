@@ -7,6 +7,8 @@ from typing import Any
 
 from django.db import connection
 
+from satcom.times import to_datetime
+
 Rows = Sequence[Sequence[Any]]
 
 _COPY_FROM_ROWS = 20
@@ -19,6 +21,11 @@ def is_postgresql() -> bool:
 
 def least_and_greatest() -> tuple[str, str]:
     return ("LEAST", "GREATEST") if is_postgresql() else ("MIN", "MAX")
+
+
+def stamp(time_s: float) -> str:
+    """A time as the value of a `DateTimeField`."""
+    return str(connection.ops.adapt_datetimefield_value(to_datetime(time_s)))
 
 
 def select(sql: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
@@ -62,6 +69,14 @@ def upsert(table: str, columns: Sequence[str], rows: Rows, on_conflict: str) -> 
             )
         else:
             cursor.executemany(f"{start} VALUES ({', '.join(['%s'] * len(columns))}) {on_conflict}", rows)
+
+
+def put(table: str, key: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:
+    """Add each row, or change the one that has its `key`."""
+    if rows:
+        changes = ", ".join(f'"{name}" = excluded."{name}"' for name in rows[0] if name not in key)
+        on_conflict = f"ON CONFLICT ({_quoted(key)}) DO UPDATE SET {changes}"
+        upsert(table, list(rows[0]), [list(row.values()) for row in rows], on_conflict)
 
 
 def existing_samples(table: str, times_us: Mapping[int, Sequence[int]]) -> set[tuple[int, int]]:

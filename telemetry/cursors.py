@@ -2,6 +2,7 @@
 
 from missions.models import Satellite
 from satcom.protocols.incp.retrieval import Cursor, Key
+from telemetry import bulk
 from telemetry.models import RetrievalCursor
 
 
@@ -13,9 +14,5 @@ def load_cursors(satellite: Satellite) -> dict[Key, Cursor]:
 
 
 def save_cursor(satellite: Satellite, key: Key, cursor: Cursor) -> None:
-    RetrievalCursor.objects.bulk_create(
-        [RetrievalCursor(satellite=satellite, address=key[0], stream=key[1], **vars(cursor))],
-        update_conflicts=True,
-        update_fields=list(vars(cursor)),
-        unique_fields=["satellite", "address", "stream"],
-    )
+    identity = {"satellite_id": satellite.pk, "address": key[0], "stream": key[1]}
+    bulk.put(RetrievalCursor._meta.db_table, list(identity), [identity | vars(cursor)])

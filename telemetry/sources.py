@@ -2,12 +2,11 @@
 
 from collections import Counter
 
-from django.db.models import DateTimeField, F, Value
-from django.db.models.functions import Coalesce, Greatest
+from django.db import connection
 
 from missions.models import Satellite
-from satcom.times import to_datetime
 from stations.models import Station
+from telemetry import bulk
 from telemetry.models import Source, SourceKind
 
 
@@ -25,11 +24,9 @@ class Sources:
             return None
         key = station_id or receiver
         if key not in self._known:
-            kind = SourceKind.STATION if station_id else SourceKind.OTHER
-            slug = Station.objects.filter(pk=station_id or 0).values_list("slug", flat=True)
-            known = self._satellite.sources.filter(kind=kind, name__in=slug if station_id else [receiver])
-            self._known[key] = next(iter(known), None) or self._satellite.sources.create(
-                kind=kind, name=slug.get() if station_id else receiver
+            self._known[key] = _find(self._satellite, station_id, receiver) or self._satellite.sources.create(
+                kind=SourceKind.STATION if station_id else SourceKind.OTHER,
+                name=Station.objects.get(pk=station_id).slug if station_id else receiver,
             )
         return self._known[key]
 
@@ -38,8 +35,20 @@ class Sources:
         self._last_s[source.pk] = max(time_s, self._last_s.get(source.pk, time_s))
 
     def save(self) -> None:
-        for pk, count in self._frames.items():
-            last = Value(to_datetime(self._last_s[pk]), DateTimeField())
-            Source.objects.filter(pk=pk).update(
-                frames=F("frames") + count, last_at=Greatest(Coalesce("last_at", last), last)
+        if not self._frames:
+            return
+        greatest = bulk.least_and_greatest()[1]
+        with connection.cursor() as cursor:
+            cursor.executemany(
+                f"""UPDATE {Source._meta.db_table} SET frames = frames + %s,
+                last_at = {greatest}(COALESCE(last_at, %s), %s) WHERE id = %s""",
+                [(count, *[bulk.stamp(self._last_s[pk])] * 2, pk) for pk, count in self._frames.items()],
             )
+
+
+def _find(satellite: Satellite, station_id: int | None, receiver: str) -> Source | None:
+    # This is asked for nearly every frame, and the ORM takes far longer to write it than the database to answer.
+    name = f"(SELECT slug FROM {Station._meta.db_table} WHERE id = %s)" if station_id else "%s"
+    sql = f"SELECT * FROM {Source._meta.db_table} WHERE satellite_id = %s AND kind = %s AND name = {name}"
+    kind = SourceKind.STATION if station_id else SourceKind.OTHER
+    return next(iter(Source.objects.raw(sql, [satellite.pk, kind.value, station_id or receiver])), None)

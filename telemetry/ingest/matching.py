@@ -4,11 +4,9 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-
-from django.db import connection
+from datetime import UTC, datetime
 
 from missions.models import Satellite
-from satcom.times import to_datetime
 from telemetry import bulk
 from telemetry.models import Frame, Reception, Source
 from telemetry.sources import Sources
@@ -82,7 +80,7 @@ class Matcher:
 
     def save(self) -> None:
         satellite, postgresql = self._satellite and self._satellite.pk, bulk.is_postgresql()
-        stamp = {time_us: _stamp(time_us) for _, _, _, time_us in self.receptions}
+        stamp = {time_us: bulk.stamp(time_us / 1e6) for _, _, _, time_us in self.receptions}
         rows = []
         for pk, frame in zip(bulk.next_ids(Frame._meta.db_table, len(self.frames)), self.frames, strict=True):
             frame.pk, data = pk, f"\\x{frame.data.hex()}" if postgresql else frame.data
@@ -110,29 +108,22 @@ class Matcher:
         self._sources.save()
 
     def _load(self, heard: Sequence[Heard]) -> None:
-        span = (to_datetime(heard[0].time_s - SAME_FRAME_S), to_datetime(heard[-1].time_s + SAME_FRAME_S))
+        digests = {self._digests[one.data] for one in heard}
+        span = (heard[0].time_s - SAME_FRAME_S, heard[-1].time_s + SAME_FRAME_S)
         # The satellite is checked here, so that the database has only the digest's index to choose.
-        near = Reception.objects.filter(
-            frame__digest__in={self._digests[one.data] for one in heard}, frame__time__range=span
+        near = bulk.select(
+            f"""SELECT r.station_id, r.receiver, r.time, f.satellite_id, f.id, f.time, f.data, f.uplink, f.repaired,
+            f.struck FROM {Frame._meta.db_table} f JOIN {Reception._meta.db_table} r ON r.frame_id = f.id
+            WHERE f.digest IN ({", ".join(["%s"] * len(digests))}) AND f.time BETWEEN %s AND %s""",
+            [*digests, *map(bulk.stamp, span)],
         )
-        columns = (
-            "frame__satellite",
-            "frame",
-            "frame__time",
-            "frame__data",
-            "frame__uplink",
-            "frame__repaired",
-            "frame__struck",
-        )
-        for station, receiver, heard_at, satellite, pk, time, data, *flags in near.values_list(
-            "station", "receiver", "time", *columns
-        ):
+        for station, receiver, heard_at, satellite, pk, time, data, *flags in near:
             if satellite != (self._satellite and self._satellite.pk):
                 continue
             if pk not in self._loaded:
-                self._loaded[pk] = Received(pk, round(time.timestamp() * 1e6), bytes(data), *flags)
+                self._loaded[pk] = Received(pk, _time_us(time), bytes(data), *flags)
                 self._remember(self._loaded[pk])
-            self._loaded[pk].heard_us[station, receiver] = round(heard_at.timestamp() * 1e6)
+            self._loaded[pk].heard_us[station, receiver] = _time_us(heard_at)
 
     def _remember(self, frame: Received) -> None:
         # Filed under each slot in which a report of it could fall, so that a repeated beacon is no long list.
@@ -170,8 +161,9 @@ def _slot(time_us: int) -> int:
     return time_us >> 25
 
 
-def _stamp(time_us: int) -> str:
-    return str(connection.ops.adapt_datetimefield_value(to_datetime(time_us / 1e6)))
+def _time_us(time: datetime) -> int:
+    # SQLite gives UTC without saying so.
+    return round(time.replace(tzinfo=time.tzinfo or UTC).timestamp() * 1e6)
 
 
 def _digest(data: bytes) -> int:

@@ -67,11 +67,8 @@ def store_samples(
         ("detail",),
     )
     rollups.add([(one.series, [(row[TIME], row[NUMBER]) for row in one.rows]) for one in columns])
-    changes = ", ".join(f'"{name}" = excluded."{name}"' for name in _KEPT)
-    kept = [[getattr(one.series, name) for name in (*_IDENTITY, *_KEPT)] for one in columns]
-    bulk.upsert(
-        Series._meta.db_table, (*_IDENTITY, *_KEPT), kept, f"ON CONFLICT (id) DO UPDATE SET {changes}"
-    )
+    kept = [{name: getattr(one.series, name) for name in (*_IDENTITY, *_KEPT)} for one in columns]
+    bulk.put(Series._meta.db_table, ("id",), kept)
     return columns
 
 

@@ -12,6 +12,7 @@ from satcom.errors import InputError
 from satcom.protocols import station_messages as wire
 from satcom.times import to_datetime
 from stations.models import RejectedReport, SpoolPosition
+from telemetry import bulk
 from workers.core.contact.watch import Watch
 
 # An older heartbeat says nothing about the present.
@@ -81,13 +82,10 @@ class Intake:
 
     def save(self) -> None:
         rows = [
-            SpoolPosition(station=self._watch.station, spool=spool, committed=self._committed[spool])
+            {"station_id": self._watch.station.pk, "spool": spool, "committed": self._committed[spool]}
             for spool in self._moved
         ]
-        if rows:
-            SpoolPosition.objects.bulk_create(
-                rows, update_conflicts=True, update_fields=["committed"], unique_fields=["station", "spool"]
-            )
+        bulk.put(SpoolPosition._meta.db_table, ("station_id", "spool"), rows)
         self._moved.clear()
         if len(self._committed) > _MAX_SPOOLS:
             self._committed.clear()

@@ -2,11 +2,11 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 
 from celery import Celery
 from django.conf import settings
-from django.db import connection
+from django.db import Error, connection
 
 app = Celery("groundseg", broker=settings.REDIS_URL)
 app.conf.update(
@@ -34,7 +34,9 @@ def _alone(name: str) -> Iterator[bool]:
     try:
         yield ours
     finally:
-        # That frees the lock, as a crash would.
+        # A connection that has failed is not used again, so its end frees the lock, as a crash would.
+        with suppress(Error), connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_unlock_all()")
         connection.close()
 
 
