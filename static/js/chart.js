@@ -129,9 +129,8 @@ class LiveChart extends HTMLElement {
     const { lines, span_s: spanS, fixed_s: fixedS } = this.#settings;
     const range = this.#range();
     const shown = this.#histories.map((history) => history.within(range));
-    const count = (this.dataset.points = shown.flat().length);
     const message = this.querySelector("[data-message]");
-    message.hidden = count > 0;
+    message.hidden = shown.some((points) => points.length);
     message.textContent = lines.every((line) => line.last_s === null) ? "No samples yet. They will be drawn as they arrive." : "No valid samples in this span.";
     this.querySelector("[data-summary]").textContent = this.#summary(shown);
     const csv = this.querySelector("[data-csv]");

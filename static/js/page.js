@@ -16,7 +16,11 @@ document.addEventListener("htmx:afterRequest", ({ detail: { elt, successful, xhr
 document.addEventListener("htmx:beforeRequest", () => (toast.hidden = true));
 document.addEventListener("acted", ({ target, detail }) => detail.refusal && warn(target, detail.refusal));
 for (const failure of ["htmx:sendError", "htmx:timeout"]) {
-  document.addEventListener(failure, ({ target }) => warn(target, "The server did not answer. It is safe to try again."));
+  document.addEventListener(failure, ({ target }) => {
+    // A form without an idempotency key, such as a procedure's, would act a second time.
+    const repeatable = !target.matches("[hx-post]") || target.elements.key;
+    warn(target, `The server did not answer. ${repeatable ? "It is safe to try again." : "See whether it was done before you try again."}`);
+  });
 }
 toast.addEventListener("click", () => (toast.hidden = true));
 
