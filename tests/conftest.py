@@ -11,13 +11,13 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from groundseg.interpreter import tune_interpreter
+from tests.paths import EXAMPLES, ROOT
 
 tune_interpreter()
 
 pytest_plugins = ["tests.fixtures"]
 
-ROOT = Path(__file__).resolve().parent.parent
-_LANES = ("deployment+operations", "browser+days+hardware", "demo+stations")
+_LANES = (("demo",), ("test_deployment.py", "test_hardware.py"), ("test_stations.py", "test_queue.py"))
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -36,7 +36,7 @@ def shared_data():
 
 @pytest.fixture(scope="session")
 def examples():
-    return ROOT / "examples"
+    return EXAMPLES
 
 
 @pytest.fixture(scope="session")
@@ -60,17 +60,25 @@ def groundseg():
     return run
 
 
+def _lane_of(path):
+    """Files of one lane run in one worker, one after another."""
+    for lane in _LANES:
+        if any(path.is_relative_to(ROOT / "tests/system" / name) for name in lane):
+            return "+".join(lane)
+    return None
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
-    """Real processes mostly wait, so they start first, in lanes of about one length. The rest fills the gaps."""
-    lanes = {ROOT / f"tests/system/test_{name}.py": lane for lane in _LANES for name in lane.split("+")}
+    """Real processes wait much, so they start first, in lanes of about one length. The rest fills the gaps."""
+    lanes = {path: _lane_of(path) for path in {item.path for item in items}}
     for item in items:
         item.add_marker(
-            pytest.mark.xdist_group(lanes.get(item.path, f"{item.path.parent.name}.{item.path.stem}"))
+            pytest.mark.xdist_group(lanes[item.path] or f"{item.path.parent.name}.{item.path.stem}")
         )
     # xdist reads the marks and pytest-django reorders, both in here.
     yield
-    items.sort(key=lambda item: (item.path not in lanes, item.path.parent.name != "system"))
+    items.sort(key=lambda item: (not lanes[item.path], item.path.parent.name != "system"))
 
 
 def pytest_collection_finish():

@@ -1,5 +1,6 @@
 """What the tests of pages share."""
 
+from datetime import timedelta
 from html import unescape
 
 from django.contrib.auth.models import User
@@ -74,3 +75,9 @@ def hear(satellite, values, time=None):
         [Heard(write_row(row), (time or timezone.now()).timestamp(), None, "test", record_of=ROW)],
         timezone.now(),
     )
+
+
+def add_pass(satellite, station, aos_min, los_min, **fields):
+    aos, los = (timezone.now() + timedelta(minutes=minutes) for minutes in (aos_min, los_min))
+    angles = {"max_elevation_deg": 41.6, "aos_azimuth_deg": 359.7, "los_azimuth_deg": 140}
+    return satellite.passes.create(station=station, aos=aos, tca=aos, los=los, **angles, **fields)

@@ -30,11 +30,6 @@ KINDS = {
 
 
 @pytest.fixture
-def operator(satellite):
-    return visitor("operator", satellite)
-
-
-@pytest.fixture
 def prober(db):
     commands = {
         "burn": {"id": 1, "hazardous": True},

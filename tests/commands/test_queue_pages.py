@@ -1,6 +1,5 @@
 import json
 import re
-from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -12,7 +11,7 @@ from commands.pages import queue as queue_page
 from commands.queueing import enqueue
 from commands.terms import Terms
 from tests.simulation.world import KEY
-from tests.visiting import ESCAPED, HOSTILE, HTMX, count_queries, hear, html, visitor
+from tests.visiting import ESCAPED, HOSTILE, HTMX, add_pass, count_queries, hear, html, visitor
 
 QUEUE = "/satellites/demosat/queue/"
 NEW = "/satellites/demosat/commands/new/"
@@ -27,17 +26,8 @@ RULE |= {"action": "command", "target": "obc.ping", "arguments": "value: 5"}
 
 
 @pytest.fixture
-def operator(satellite):
-    return visitor("operator", satellite)
-
-
-@pytest.fixture
 def coming(satellite, station):
-    aos = timezone.now() + timedelta(hours=1)
-    times = {"aos": aos, "tca": aos, "los": aos + timedelta(minutes=9)}
-    return satellite.passes.create(
-        station=station, max_elevation_deg=40, aos_azimuth_deg=0, los_azimuth_deg=0, **times
-    )
+    return add_pass(satellite, station, 60, 69)
 
 
 def ping(satellite, value, **terms):

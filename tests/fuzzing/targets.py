@@ -22,7 +22,7 @@ from satcom.protocols.ax25.segments import Reassembler
 from satcom.protocols.incp import messages
 from satcom.protocols.incp.framing import Datagram, Framing
 from telemetry.imports.reading import ImportReader
-from tests.conftest import ROOT
+from tests.paths import ROOT
 from tests.simulation.world import START_S, World
 from workers.core.contact.intake import Entry
 from workers.core.contact.service import ContactService

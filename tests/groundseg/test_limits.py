@@ -1,17 +1,13 @@
 import json
-from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
 from asgiref.sync import async_to_sync
 from django.contrib.auth.models import User
-from django.utils import timezone
 
 from groundseg.body_limits import BodyLimits
-from missions.models import Satellite
 from missions.tokens import issue_token
-from telemetry.retention import expire_recordings
-from tests.visiting import hear, html, visitor
+from tests.visiting import visitor
 
 BASE = "/api/v1/satellites/demosat/"
 FORM = "multipart/form-data; boundary=x"
@@ -98,32 +94,3 @@ def test_guests_are_paced_and_the_crew_is_not(satellite, api, monkeypatch):
     assert visitor().get(BASE, headers={"Authorization": "Token forged"}).status_code == 429
     assert visitor().get(BASE, REMOTE_ADDR="2001:db8::1").status_code == 200
     assert api("guest", satellite).get(BASE).status_code == visitor("stranger").get(BASE).status_code == 200
-
-
-def test_metrics_tell_the_truth_and_keep_private_things_private(satellite, station, admin):
-    hear(satellite, {"eps.charge": 1})
-    public = html(visitor(), "/metrics")
-    for line in ('up{part="database"} 1', 'up{part="broker"} 0', 'receptions_total{satellite="demosat"} 1'):
-        assert f"groundseg_{line}.0\n" in public
-    assert "alarms" not in public and visitor().get("/healthz").status_code == 503
-    Satellite.objects.update(private=True)
-    assert "demosat" not in html(visitor(), "/metrics")
-    assert 'groundseg_alarms_active{satellite="demosat"} 1.0' in html(admin, "/metrics")
-    assert visitor().get("/metrics", headers={"Authorization": "Token forged"}).status_code == 401
-
-
-def test_only_old_audio_and_iq_expire_and_only_if_asked(satellite, settings):
-    now = timezone.now()
-    for kind, days in (("audio", 31), ("iq", 31), ("waterfall", 31), ("audio", 29)):
-        kept = satellite.recordings.create(
-            kind=kind, name=f"{kind}{days}", start=now, end=now, size=1, created_at=now - timedelta(days=days)
-        )
-        kept.path.parent.mkdir(exist_ok=True)
-        kept.path.touch()
-    paths = [one.path for one in satellite.recordings.order_by("pk")]
-    expire_recordings(now)
-    assert satellite.recordings.count() == 4
-    settings.RECORDING_DAYS = 30
-    expire_recordings(now)
-    assert [one.name for one in satellite.recordings.order_by("pk")] == ["waterfall31", "audio29"]
-    assert [path.exists() for path in paths] == [False, False, True, True]

@@ -9,7 +9,17 @@ from missions.definitions import add_satellite
 from missions.events import record_event
 from missions.models import EventKind, Satellite
 from telemetry.archive import Heard, store_frames
-from tests.visiting import CREW_PAGES, ESCAPED, HOSTILE, PUBLIC_PAGES, count_queries, hear, html, visitor
+from tests.visiting import (
+    CREW_PAGES,
+    ESCAPED,
+    HOSTILE,
+    PUBLIC_PAGES,
+    add_pass,
+    count_queries,
+    hear,
+    html,
+    visitor,
+)
 
 OVERVIEW = "/satellites/demosat/"
 PAGES = [OVERVIEW + path for path in (*PUBLIC_PAGES, *CREW_PAGES)]
@@ -77,9 +87,7 @@ def test_queries_do_not_grow_with_rows(satellite, station, examples):
 
     def add_rows(number):
         now = timezone.now()
-        later = now.replace(year=now.year + 4)
-        angles = {"max_elevation_deg": 9, "aos_azimuth_deg": 0, "los_azimuth_deg": 9}
-        satellite.passes.create(station=station, aos=later, tca=later, los=later, **angles)
+        add_pass(satellite, station, 600, 610)
         enqueue(satellite, "obc.ping", {}, now, author=operator.user)
         record_event(satellite, now, EventKind.LINK, "Heard.")
         hear(satellite, {("eps.charge", "obc.uptime", "com.temperature")[number % 3]: number})

@@ -93,11 +93,3 @@ def test_expired_token_is_refused(api, satellite):
 def test_schema_and_its_docs_are_served(client, db):
     assert "/api/v1/satellites/{slug}/commands/" in client.get("/api/v1/schema/").text
     assert client.get("/api/v1/docs/").status_code == 200
-
-
-def test_health_is_bad_without_broker_and_contact_service(client, db):
-    response = client.get("/healthz")
-    assert (response.status_code, response.json()) == (
-        503,
-        {"database": True, "broker": False, "contact": False},
-    )

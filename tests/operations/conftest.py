@@ -6,6 +6,7 @@ from django.utils import timezone
 from commands.models import UNFINISHED
 from satcom.times import format_time
 from tests.simulation.world import World
+from workers.core.contact.probe import Probe
 
 SATELLITE = "satellites/demosat/"
 
@@ -42,12 +43,12 @@ class Desk:
 
     def reach(self, command, states, seconds=120):
         row = self.world.row.commands.filter(pk=command["id"], state__in=states)
-        assert self.world.run(seconds, row.exists), self.read(command)
+        assert self.world.run(seconds, Probe(row)), self.read(command)
         return self.read(command)
 
     def outcome(self, command, seconds=120):
-        row = self.world.row.commands.filter(pk=command["id"], state__in=UNFINISHED)
-        assert self.world.run(seconds, lambda: not row.exists()), self.read(command)
+        unfinished = Probe(self.world.row.commands.filter(pk=command["id"], state__in=UNFINISHED))
+        assert self.world.run(seconds, lambda: not unfinished()), self.read(command)
         return self.read(command)
 
     def pin(self, name, value):

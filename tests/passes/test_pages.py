@@ -4,16 +4,10 @@ import pytest
 from django.utils import timezone
 
 from stations.models import Link, Station
-from tests.visiting import ESCAPED, HOSTILE, count_queries, html, visitor
+from tests.visiting import ESCAPED, HOSTILE, add_pass, count_queries, html, visitor
 
 PASSES = "/satellites/demosat/passes/"
 STATUS = "/satellites/demosat/parts/status/"
-
-
-def add_pass(satellite, station, aos_min, los_min, **fields):
-    aos, los = (timezone.now() + timedelta(minutes=minutes) for minutes in (aos_min, los_min))
-    angles = {"max_elevation_deg": 41.6, "aos_azimuth_deg": 359.7, "los_azimuth_deg": 140}
-    return satellite.passes.create(station=station, aos=aos, tca=aos, los=los, **angles, **fields)
 
 
 def test_the_list_has_the_passes_that_have_not_ended(satellite, station):

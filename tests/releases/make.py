@@ -15,7 +15,7 @@ import soundfile
 from satcom.modem.modulators import modulate
 from satcom.orbit import elements_over
 from satcom.protocols import ax25
-from tests.conftest import ROOT
+from tests.paths import ROOT
 from tests.system.installation import Installation
 from tests.system.processes import wait_for
 

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.simulation.world import EXAMPLES, World
+from tests.paths import EXAMPLES
+from tests.simulation.world import World
 
 PACKETSAT = (EXAMPLES / "packetsat.yaml").read_text().replace("        hazardous: true\n", "")
 

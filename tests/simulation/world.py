@@ -8,7 +8,6 @@ import itertools
 import math
 import random
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from django.db import transaction
 
@@ -26,13 +25,14 @@ from satcom.protocols.link_format import LinkFormat
 from satcom.times import to_datetime
 from stations.models import Station
 from telemetry.queries import each_sample
+from tests.paths import EXAMPLES
 from workers.core.contact.intake import Entry
+from workers.core.contact.probe import Probe
 from workers.core.contact.service import ContactService
 from workers.station.controller import Controller, Hearing
 from workers.station.moment import Moment
 from workers.station.spool import Spool
 
-EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 START_S = 1_780_000_000.0
 KEY = MissionKey(bytes(range(32)))
 
@@ -202,7 +202,9 @@ class World:
 
     def finish(self, command, seconds=120):
         """Run until a command has ended, and give its last state."""
-        self.run(seconds, lambda: command.refresh_from_db() or command.state not in UNFINISHED)
+        unfinished = Probe(self.row.commands.filter(pk=command.pk, state__in=UNFINISHED))
+        self.run(seconds, lambda: not unfinished())
+        command.refresh_from_db()
         return command.state
 
     def archive(self, variable):

@@ -7,6 +7,7 @@ from missions.models import Notification, Recipient
 from stations.troubles import reported_troubles, settle
 from telemetry.archive import Heard, store_frames
 from telemetry.deafness import deafness
+from tests.visiting import add_pass
 
 
 @pytest.fixture
@@ -44,9 +45,7 @@ def test_a_failure_is_told_once_and_so_is_the_recovery(watch):
 
 
 def test_a_pass_with_nothing_heard_is_told_until_a_frame_comes(watch, satellite, station):
-    aos = timezone.now()
-    angles = {"max_elevation_deg": 40, "aos_azimuth_deg": 0, "los_azimuth_deg": 180}
-    satellite.passes.create(station=station, aos=aos, tca=aos, los=aos + timedelta(minutes=10), **angles)
+    aos = add_pass(satellite, station, 0, 10).aos
     (told,) = watch(30)
     assert "heard nothing of DemoSat" in told
     store_frames(satellite, [Heard(b"frame", aos.timestamp() + 1800, station.pk, "tnc")], aos)

@@ -1,15 +1,16 @@
-"""Fixtures that drive the system's Chromium. A test module imports both `chromium` and `tab`."""
+"""Drives the system's Chromium."""
 
 from urllib.parse import urlsplit
 
-import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 # Generous, for a busy machine. It measures nothing.
 TIMEOUT_MS = 120_000
+# Long enough for the demo to end one pass and begin the next.
+CONTACT_MS = 240_000
 _AXE = Axe().axe_script
-_QUIET = (
+FLAGS = (
     "--disable-gpu",
     "--disable-quic",
     "--no-first-run",
@@ -49,7 +50,8 @@ class Tab:
         """The page must fit its window, and axe-core must find nothing serious."""
         if not self.page.evaluate("'axe' in window"):
             self.page.evaluate(_AXE)
-        found = self.page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+        # Only these are sent back: the rest of the report is large.
+        found = self.page.evaluate("axe.run({resultTypes: ['violations']}).then(all => all.violations)")
         serious = [
             (one["id"], one["nodes"][0]["html"]) for one in found if one["impact"] in ("serious", "critical")
         ]
@@ -61,20 +63,11 @@ class Tab:
         assert self.hosts <= self._visited, self.hosts
 
 
-# Not for the whole session: while Playwright's event loop runs, Django refuses to use the database.
-@pytest.fixture(scope="module")
-def chromium(program):
-    path = program("chromium")
-    expect.set_options(timeout=TIMEOUT_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=_QUIET)
+def press(page, name, within=None):
+    (page.get_by_role("region", name=within) if within else page).get_by_role("button", name=name).click()
 
 
-@pytest.fixture
-def tab(chromium):
-    """A new visitor, outside UTC. A console error or a request to another host fails the test."""
-    with chromium.new_context(viewport={"width": 1440, "height": 900}, timezone_id="Asia/Kolkata") as context:
-        context.set_default_timeout(TIMEOUT_MS)
-        opened = Tab(context.new_page())
-        yield opened
-        opened.check()
+def downloaded(page, control):
+    with page.expect_download() as download:
+        control.click()
+    return download.value.path().read_bytes()

@@ -21,9 +21,9 @@ import pytest
 import yaml
 
 from groundseg.launcher.ports import free_ports
-from tests.conftest import ROOT
+from tests.paths import ROOT
 from tests.system.installation import Installation
-from tests.system.processes import GROUNDSEG, Api, Process, wait_for
+from tests.system.processes import GROUNDSEG, Api, Process, own_environment, wait_for
 
 CORE = ("web", "contact", "jobs")
 _PORTS = ("5432", "6380", "8000", "8080", "8443")
@@ -65,9 +65,8 @@ class Deployment(Installation):
 
     def _environment(self, service, name):
         given = self.services[service].get("environment", {})
-        inherited = {key: value for key, value in os.environ.items() if key != "DJANGO_SETTINGS_MODULE"}
         own = {key: self._translate(service, name, value) for key, value in given.items()}
-        return inherited | own | {"PATH": self._path, "PGDATA": str(self.folder / "state/database")}
+        return own_environment() | own | {"PATH": self._path, "PGDATA": str(self.folder / "state/database")}
 
     def _as_owner(self, service):
         # PostgreSQL refuses root. The rest would not find this interpreter as another user.
@@ -112,8 +111,7 @@ class Deployment(Installation):
         assert self.launch("migrate").popen.wait(300) == 0
         self.migrated = self.processes.pop("migrate").output
         self.up(*CORE, "proxy")
-        self.admin("add-user", "admin", "--administrator", input=self.password)
-        self.token = self.admin("add-token", "admin").strip()
+        self.add_administrator()
         self.api = Api(self.url, self.token)
         self.api.session.verify = str(self.authority)
         self._keeper = threading.Thread(target=self._keep_running, daemon=True)

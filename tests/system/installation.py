@@ -1,13 +1,13 @@
 """An installation as a team would make it: `serve`, an administrator, then satellites and stations by API."""
 
-import json
 import secrets
+import shutil
 import subprocess
 
 import yaml
 
 from groundseg.launcher.ports import free_ports
-from tests.system.processes import GROUNDSEG, Api, Process, inject, wait_for
+from tests.system.processes import GROUNDSEG, Api, Process, inject, read_log, wait_for
 
 
 class Installation:
@@ -16,12 +16,22 @@ class Installation:
         self.port, self.control_port, *self._modem_ports = free_ports(8)
         self.url = f"http://127.0.0.1:{self.port}"
         self.processes, self.modems = {}, {}
-        self.password = f"pass {secrets.token_hex(8)}"
+        self.password, self.token = f"pass {secrets.token_hex(8)}", None
 
     def open(self):
+        if not self.token:
+            self.add_administrator()
         self.start_core()
+        self.api = Api(self.url, self.token)
+
+    def add_administrator(self):
         self.admin("add-user", "admin", "--administrator", input=self.password)
-        self.api = Api(self.url, self.admin("add-token", "admin").strip())
+        self.token = self.admin("add-token", "admin").strip()
+
+    def copy(self, other):
+        """Take the data directory of one that is not running."""
+        shutil.copytree(other.folder / "data", self.folder / "data")
+        self.password, self.token = other.password, other.token
 
     def close(self):
         for process in reversed(self.processes.values()):
@@ -88,7 +98,7 @@ class Installation:
         return inject(self.control_port, line)
 
     def executions(self):
-        return [json.loads(line) for line in (self.folder / "emulator.jsonl").read_text().splitlines()]
+        return read_log(self.folder / "emulator.jsonl")
 
     def await_link(self, station):
         def connected():

@@ -9,7 +9,6 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, closing, contextmanager, suppress
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
@@ -114,10 +113,20 @@ def inject(port, line):
     return json.loads(rest) if rest else None
 
 
+def read_log(path):
+    """What the emulator has executed."""
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+def own_environment():
+    """For a process that is to use the product's settings, not the tests'."""
+    return {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+
+
 @contextmanager
 def core_environment(folder, program):
     """SQLite and the embedded broker or, with TEST_DATABASE_URL, a new PostgreSQL database and a real Redis."""
-    env = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+    env = own_environment()
     server = os.environ.get("TEST_DATABASE_URL")
     with ExitStack() as stack:
         if server:
@@ -133,23 +142,3 @@ def core_environment(folder, program):
             env["DATABASE_URL"] = urlsplit(server)._replace(path=name).geturl()
             env["REDIS_URL"] = f"redis://:{password}@127.0.0.1:{port}/0"
         yield env
-
-
-class Demo(Process):
-    def __init__(self, folder, **options):
-        super().__init__(folder / "demo.log", "demo", "--port=0", "--data-dir", folder / "data", **options)
-        self.summary_file = folder / "data" / "demo.json"
-
-    def wait_until_ready(self):
-        self.wait_for_output("Stop with Ctrl-C")
-        summary = self.summary
-        self.url, self.logins, self.emulator_log = (
-            summary["url"],
-            summary["logins"],
-            Path(summary["emulator_log"]),
-        )
-        self.api = Api(self.url, self.logins["operator"]["token"])
-
-    @property
-    def summary(self):
-        return json.loads(self.summary_file.read_text())

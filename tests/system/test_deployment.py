@@ -22,7 +22,7 @@ import yaml
 from websockets.sync.client import connect
 
 from satcom.protocols import station_messages as wire
-from tests.conftest import ROOT
+from tests.paths import ROOT
 from tests.system.compose import CORE, deployed
 from tests.system.processes import GROUNDSEG, Api, wait_for
 from tests.system.relay import Relay
@@ -216,6 +216,7 @@ def test_whatever_fails_during_a_pass_nothing_is_lost_or_done_twice(site):
     hexes = {"file": ("one.hex", b"2026-01-01 00:00:00|0102030405060708090a0b0c0d0e0f1011")}
     job = site.api.call("POST", f"{SATELLITE}imports/", files=hexes)
     wait_for(lambda: site.api.get(f"jobs/{job['id']}/")["ended_at"], "a job")
+    wait_for(lambda: not query(site, "SELECT 1 FROM pg_locks WHERE locktype = 'advisory'"), "the jobs' locks")
 
     commands = site.api.all(f"{SATELLITE}commands/")
     assert {one["state"] for one in commands} == {"completed"}

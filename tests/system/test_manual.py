@@ -18,8 +18,8 @@ from satcom.modem.modulators import modulate
 from satcom.orbit import elements_over
 from satcom.protocols import ax25
 from satcom.times import parse_time
-from tests.conftest import ROOT
-from tests.system.processes import Api, Process, wait_for
+from tests.paths import ROOT
+from tests.system.processes import Api, Process, own_environment, wait_for
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # What each of the commands that keep running says once it is ready.
@@ -37,8 +37,7 @@ class Reader:
         self.folder, self._stack = folder, stack
         self.ports = dict(zip(("8000", "8001", "8002", "8003", "8100"), map(str, free_ports(5)), strict=True))
         path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-        self._env = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
-        self._env |= {"PATH": path, "no_proxy": "*"}
+        self._env = own_environment() | {"PATH": path, "no_proxy": "*"}
         (folder / "examples").symlink_to(ROOT / "examples")
 
     def shell(self, text):

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from satcom.times import parse_time
-from tests.conftest import ROOT
+from tests.paths import ROOT
 from tests.system.installation import Installation
 from tests.system.processes import GROUNDSEG, Api, core_environment, wait_for
 

@@ -1,11 +1,6 @@
 import pytest
 
-from satcom.definition import load_definition, parse_definition
-
-
-@pytest.fixture(scope="session")
-def demosat(examples):
-    return load_definition(examples / "demosat.yaml")
+from satcom.definition import parse_definition
 
 
 @pytest.fixture(scope="session")

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from satcom.definition import load_definition, parse_definition
+from satcom.definition import parse_definition
 from satcom.downlink import decode_frame
 from satcom.emulator import memory
 from satcom.emulator.executive import FAILED
@@ -17,8 +17,8 @@ LATER = int(START_S) + 100
 
 
 @pytest.fixture(scope="module")
-def mission(examples):
-    return load_definition(examples / "demosat.yaml")
+def mission(demosat):
+    return demosat
 
 
 @pytest.fixture

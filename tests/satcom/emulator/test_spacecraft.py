@@ -4,7 +4,7 @@ from itertools import groupby
 
 import pytest
 
-from satcom.definition import load_definition, parse_definition
+from satcom.definition import parse_definition
 from satcom.emulator.replay import Replay
 from satcom.emulator.spacecraft import Spacecraft
 from satcom.errors import InputError
@@ -15,8 +15,8 @@ from tests.satcom.emulator.orbits import circular_orbit, write_orbits
 
 
 @pytest.fixture(scope="module")
-def mission(examples):
-    return load_definition(examples / "demosat.yaml")
+def mission(demosat):
+    return demosat
 
 
 def values(craft, name):

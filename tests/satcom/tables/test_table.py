@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from satcom.definition import load_definition
 from satcom.errors import InputError
 from satcom.tables import Row, Table
 from satcom.times import format_time
@@ -17,8 +16,8 @@ EXPECTED = [("2026-03-04T10:00:00.000Z", [7412, -125]), ("2026-03-14T22:00:00.00
 
 
 @pytest.fixture(scope="module")
-def variables(examples):
-    return load_definition(examples / "demosat.yaml").variables
+def variables(demosat):
+    return demosat.variables
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ import yaml
 
 from satcom.errors import InputError
 from satcom.protocols import kiss, rotators
-from tests.conftest import ROOT
+from tests.paths import ROOT
 from tests.system.processes import wait_for
 from tests.workers.station.bench import RIGCTLD, ROTCTLD, ask, hamlib, serial_line
 from workers.station.config import load_config

@@ -4,11 +4,11 @@ import json
 import subprocess
 import sys
 from itertools import product
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[4]
+from tests.paths import ROOT
+
 # The PID namespace ends both instances of Dire Wolf with the exchange, however that ends.
 ISOLATED = ["unshare", "--map-root-user", "--net", "--pid", "--fork", "--kill-child"]
 CASES = list(product((True, False), (8, 128), (0, 13)))

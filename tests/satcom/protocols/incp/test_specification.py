@@ -2,15 +2,14 @@
 
 import hashlib
 import re
-from pathlib import Path
 
 import pytest
 
-from satcom.definition import load_definition
 from satcom.protocols.incp import auth, fields, messages
 from satcom.protocols.incp.framing import Datagram, Framing
+from tests.paths import ROOT
 
-TEXT = (Path(__file__).parents[4] / "docs" / "incp.md").read_text(encoding="utf-8")
+TEXT = (ROOT / "docs" / "incp.md").read_text(encoding="utf-8")
 BY_NAME = {kind.__name__: kind for kind in messages.MESSAGES.values()}
 
 
@@ -79,9 +78,9 @@ def test_message_vectors(name):
     assert messages.decode(kind.opcode, row["body"]) == message
 
 
-def test_the_data_vector_is_demosats(examples):
+def test_the_data_vector_is_demosats(demosat):
     data = messages.decode(messages.Data.opcode, BODIES["Data"]["body"])
-    variables = fields.members(load_definition(examples / "demosat.yaml").subsystems["eps"], data.id)
+    variables = fields.members(demosat.subsystems["eps"], data.id)
     found = fields.decode_fields(variables, data.fields, data.until)
     assert [(variable.name, raw, time - data.since) for variable, raw, time in found] == [
         ("battery_voltage", 7412, 0),

@@ -1,39 +1,16 @@
-"""The demo, installed from a wheel and run outside the checkout."""
+"""The demo's processes and data. The last test stops it."""
 
-import json
 import os
 import re
 import signal
 import stat
-import subprocess
-import sys
-import sysconfig
-import venv
 from datetime import UTC, datetime, timedelta
 
 import psutil
-import pytest
 import requests
 
-from tests.conftest import ROOT
+from tests.paths import ROOT
 from tests.system.processes import Api, wait_for
-
-
-@pytest.fixture(scope="module")
-def launcher(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("wheel")
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True
-    )
-    venv.create(folder / "env")
-    python, wheel = folder / "env/bin/python", next(folder.glob("*.whl"))
-    subprocess.run(
-        [sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel],
-        check=True,
-    )
-    # The dependencies are borrowed. A plain path does not run the .pth file that points at the checkout.
-    (next(folder.glob("env/lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    return ["env", "--unset=PYTHONPATH", f"--chdir={folder}", python.with_name("groundseg")]
 
 
 def test_summary_is_private_and_names_live_processes(demo):
@@ -52,8 +29,9 @@ def test_ping_is_run_once_by_the_emulator(demo):
     assert (first.status_code, first.json()["id"]) == (201, again.json()["id"])
     done = demo.api.outcome(first.json(), timeout_s=240)
     assert (done["state"], done["result"]) == ("completed", {"value": 424242})
-    executed = [json.loads(line) for line in demo.emulator_log.read_text().splitlines()]
-    assert [line["name"] for line in executed if line["arguments"] == {"value": 424242}] == ["obc.ping"]
+    assert [line["name"] for line in demo.executions() if line["arguments"] == {"value": 424242}] == [
+        "obc.ping"
+    ]
 
 
 def test_public_has_a_day_of_history_with_eclipses_and_cannot_command(demo):
@@ -90,13 +68,10 @@ def test_a_process_that_dies_is_started_again(demo):
 
 
 def test_a_station_demodulates_the_emulators_audio_and_morse_and_rotators_follow(demo):
-    def packets():
-        return {
-            one["packet"]
-            for one in demo.api.get("satellites/demosat/frames/", station="paris", limit=1000)["results"]
-        }
+    def heard(packet):
+        return demo.api.get("satellites/demosat/frames/", station="paris", packet=packet, limit=1)["results"]
 
-    wait_for(lambda: {"beacon", "morse.beacon"} <= packets(), "frames and Morse at Paris", 500)
+    wait_for(lambda: heard("beacon") and heard("morse.beacon"), "frames and Morse at Paris", 500)
     latest = {one["variable"]: one["value"] for one in demo.api.all("satellites/demosat/latest/")}
     assert abs(latest["com.morse_charge"] - latest["eps.charge"]) <= 3
     wait_for(

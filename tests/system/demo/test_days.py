@@ -1,28 +1,24 @@
 """A visitor, an operator and an administrator each go through their day, in Chromium."""
 
-import json
 import os
 import re
 import subprocess
 import sys
-import time
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
-from satcom.orbit.elements.keplerian import elements_over
 from satcom.times import parse_time
-from tests.system.browser import chromium, tab  # noqa: F401
-from tests.system.processes import Api, Process, wait_for
+from tests.system.browser import CONTACT_MS, downloaded, press
+from tests.system.processes import Api, wait_for
 from tests.visiting import CREW_PAGES, PUBLIC_PAGES, SETTINGS_PAGES
 
-CONTACT_MS = 240_000
 BASE = "satellites/demosat/"
 
 
 @pytest.fixture
-def day(demo, tab):  # noqa: F811
+def day(demo, tab):
     def begin(login=None):
         page = tab.open(f"{demo.url}/{BASE}")
         if login:
@@ -36,16 +32,6 @@ def day(demo, tab):  # noqa: F811
 
     begin.tab, begin.go = tab, go
     return begin
-
-
-def press(page, name, within=None):
-    (page.get_by_role("region", name=within) if within else page).get_by_role("button", name=name).click()
-
-
-def downloaded(page, control):
-    with page.expect_download() as download:
-        control.click()
-    return download.value.path().read_bytes()
 
 
 def test_a_visitor_on_a_phone(demo, day):
@@ -190,34 +176,3 @@ def test_the_reference_and_the_example_script_work(demo, day, examples):
     script = [sys.executable, examples / "ping.py", demo.url, "demosat"]
     said = subprocess.run(script, env=env, capture_output=True, text=True, timeout=400, check=True).stdout
     assert re.fullmatch(r"Battery: [\d.]+ V, \w+\nPing: completed \{'value': 7\}\n", said)
-
-
-def test_the_first_run_leads_to_a_pass(tmp_path, tab):  # noqa: F811
-    core = Process(tmp_path / "core.log", "serve", "--port=0", "--data-dir", tmp_path / "data")
-    try:
-        core.wait_for_output("is serving")
-        page = tab.open(re.search(r"http\S+code=\S+", core.output)[0])
-        tab.inspect()
-        page.get_by_label("Username").fill("first")
-        page.get_by_label("Password").fill("a long pass phrase")
-        press(page, "Create the account")
-        page.get_by_label("Or an example").select_option("demosat")
-        press(page, "Add the satellite")
-        page.get_by_label("TLEs").fill(json.dumps([elements_over(48.9, 2.4, time.time() + 3000).to_omm()]))
-        press(page, "Add the elements")
-        for label, text in {"Name": "Roof", "Slug": "roof", "Site": "JN18eu"}.items():
-            page.get_by_label(label, exact=True).fill(text)
-        press(page, "Add the station")
-        (tmp_path / "roof.yaml").write_bytes(
-            downloaded(page, page.get_by_role("button", name="Download the file"))
-        )
-        station = Process(tmp_path / "roof.log", "station", tmp_path / "roof.yaml")
-        try:
-            expect(page.locator("#first-pass .badge")).to_have_text("online")
-            page.get_by_role("link", name="See the pass").click()
-            wait_for(page.get_by_role("img", name="The sky over Roof").is_visible, "the sky plot")
-            page.goto("about:blank")
-        finally:
-            station.stop()
-    finally:
-        core.stop()

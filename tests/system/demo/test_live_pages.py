@@ -9,11 +9,9 @@ import pytest
 from playwright.sync_api import expect
 
 from missions.display import age_text, countdown_text, elapsed_text, value_text
-from tests.system.browser import chromium, tab  # noqa: F401
+from tests.system.browser import CONTACT_MS
 from tests.system.processes import wait_for
 
-# Long enough for the demo to end one pass and begin the next.
-CONTACT_MS = 240_000
 UPTIME = '[data-variable="obc.uptime"] [data-value]'
 # How many columns of the chart's pixels hold the blue of its line.
 INKED = """() => {
@@ -29,7 +27,7 @@ INKED = """() => {
 
 
 @pytest.fixture
-def visit(demo, tab):  # noqa: F811
+def visit(demo, tab):
     def open_page(path="", login=None):
         page = tab.open(f"{demo.url}/satellites/demosat/{path}")
         if login:
@@ -121,8 +119,7 @@ def test_a_double_clicked_ping_runs_once_and_comes_back(demo, visit):
     expect(sent.locator(".badge")).to_have_text("completed", timeout=CONTACT_MS)
     expect(sent.locator("[data-result]")).to_have_text(f"value = {value}")
     assert page.evaluate("window.sameDocument")
-    runs = [json.loads(line) for line in demo.emulator_log.read_text().splitlines()]
-    assert [run["name"] for run in runs if run.get("arguments") == {"value": value}] == ["obc.ping"]
+    assert [run["name"] for run in demo.executions() if run["arguments"] == {"value": value}] == ["obc.ping"]
 
 
 def test_the_page_reconnects_and_catches_up(demo, visit):

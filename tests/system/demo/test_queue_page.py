@@ -1,75 +1,16 @@
-"""The queue with real processes: a killed Core, operators at once, and the page in a browser."""
+"""Operators at the queue's pages, in Chromium."""
 
-import os
-import random
-import signal
-from concurrent.futures import ThreadPoolExecutor
+import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.system.browser import Tab, chromium, tab  # noqa: F401
-from tests.system.processes import Api, wait_for
-
-CONTACT_MS = 240_000
-
-
-def test_a_core_killed_between_sending_and_answered_runs_the_command_once(site, examples):
-    site.add_station("lisbon")
-    site.fly(examples / "demosat.yaml")
-    site.start_station("lisbon")
-    site.await_link("lisbon")
-    site.api.outcome(site.command("obc.ping", value=1))
-
-    # With the satellite frozen, no answer can come before the kill.
-    emulator = site.processes["emulator"].popen.pid
-    os.kill(emulator, signal.SIGSTOP)
-    try:
-        command = site.command("obc.ping", value=2)
-        wait_for(lambda: site.api.get(f"commands/{command['id']}/")["state"] == "sent", "it to be sent")
-        core = site.processes["core"]
-        children = core.children()
-        core.stop(signal.SIGKILL)
-        for child in children:
-            if child.is_running():
-                child.kill()
-    finally:
-        os.kill(emulator, signal.SIGCONT)
-    wait_for(lambda: len(site.executions()) == 2, "it to run while the Core is down")
-    site.start_core()
-
-    done = site.api.outcome(command)
-    assert (done["state"], done["result"]) == ("completed", {"value": 2})
-    site.api.outcome(site.command("obc.ping", value=3))
-    assert [line["arguments"]["value"] for line in site.executions()] == [1, 2, 3]
-
-
-def test_operators_editing_at_once_keep_the_order_whole(site, examples):
-    site.api.post("satellites/", definition=(examples / "demosat.yaml").read_text())
-    token, path = site.api.session.headers["Authorization"].split()[1], "satellites/demosat/commands/"
-
-    def operate(seed):
-        api, chance = Api(site.url, token), random.Random(seed)
-        api.call("POST", path, json={"name": "obc.reboot"}, headers={"Idempotency-Key": "same"})
-        for _ in range(6):
-            api.post(path, name="obc.ping")
-            ids = [one["id"] for one in api.get("satellites/demosat/queue/")["commands"]]
-            moved, before = chance.sample(ids, 2)
-            api.post(f"commands/{moved}/move/", before=before)
-
-    with ThreadPoolExecutor(4) as pool:
-        list(pool.map(operate, range(4)))
-    ids = [one["id"] for one in site.api.get("satellites/demosat/queue/")["commands"]]
-    assert len(set(ids)) == 25
-    # Commands that had come to share a place could not be put in just any order.
-    for moved in reversed(ids):
-        site.api.post(f"commands/{moved}/move/", before=None)
-    assert [one["id"] for one in site.api.get("satellites/demosat/queue/")["commands"]] == ids[::-1]
+from tests.system.browser import CONTACT_MS, Tab
 
 
 @pytest.fixture
-def desk(demo, tab):  # noqa: F811
+def desk(demo, tab):
     page = tab.open(f"{demo.url}/satellites/demosat/")
     tab.log_in(demo.logins["operator"])
     page.on("dialog", lambda dialog: dialog.accept())
@@ -120,15 +61,12 @@ def test_an_operator_holds_plans_reorders_and_releases(demo, desk):
     desk.get_by_role("button", name="Release").click()
     expect(rows[1].locator("[data-result]")).to_have_text("value = 504", timeout=CONTACT_MS)
     expect(rows[2].locator(".stages .state")).to_contain_text(["sending", "sent", "answered", "completed"])
-    ran = [line for line in demo.emulator_log.read_text().splitlines() if '"value": 50' in line]
-    assert [line.split('"value": ')[1][:3] for line in ran if line.split('"value": ')[1][3] == "}"] == [
-        "503",
-        "504",
-    ]
+    pinged = [run["arguments"]["value"] for run in demo.executions() if run["name"] == "obc.ping"]
+    assert [value for value in pinged if 501 <= value <= 504] == [503, 504]
     expect(desk.locator("[data-clock-offset]")).to_contain_text("from UTC")
 
 
-def test_a_hazardous_command_is_approved_in_another_browser_and_an_edit_voids_that(demo, desk, chromium):  # noqa: F811
+def test_a_hazardous_command_is_approved_in_another_browser_and_an_edit_voids_that(demo, desk, chromium):
     fill_form(desk, "eps.power_off")
     desk.get_by_text("When, and what if it fails").click()
     desk.get_by_label("Not before").fill(f"{datetime.now(UTC) + timedelta(days=1):%Y-%m-%dT%H:%M}")
@@ -167,11 +105,17 @@ def test_files_go_up_and_come_down_from_the_page(desk):
     )
 
 
-def test_a_procedure_and_a_rule_are_written_on_their_pages(desk):
+def test_a_procedure_and_a_rule_are_written_on_their_pages(desk, tab):
     desk.get_by_role("link", name="Procedures").click()
     desk.get_by_label("Name").fill("check-up")
     desk.get_by_label("Steps").fill("steps:\n  - command: obc.status_report\n  - check: eps.charge > 1")
     desk.get_by_role("button", name="Save").click()
+    expect(desk.get_by_role("button", name="Run")).to_be_visible()
+    tab.wait_until_live()
+    desk.route("**/run/", lambda route: route.abort(), times=1)
+    desk.get_by_role("button", name="Run").click()
+    expect(desk.get_by_role("alert")).to_contain_text("See whether it was done")
+    tab.errors[:] = [error for error in tab.errors if not re.search("net::ERR_FAILED|^htmx:", error)]
     desk.get_by_role("button", name="Run").click()
     expect(desk.locator("[data-run] .badge").first).to_have_text("completed", timeout=CONTACT_MS)
 
