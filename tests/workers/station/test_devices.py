@@ -169,6 +169,7 @@ def test_check_says_what_to_fix(groundseg, program, tmp_path):
             modems={
                 "tnc": {"kiss_serial": {"device": device}},
                 "card": {"stream": {"command": "sh -c 'echo no card >&2'"}},
+                "noise": {"stream": {"command": "cat /dev/urandom"}},
             },
             hooks={"aos": "./preamp on"},
         )

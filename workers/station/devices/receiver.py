@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from satcom.modem.listener import Signal
 from satcom.protocols.station_messages import SatellitePlan
 from workers.station.controller import Hearing
 from workers.station.devices.audio_out import AudioOut
@@ -47,6 +48,8 @@ class SoftModem(Modem):
             values = source.first_values()
         if not values.std():
             raise OSError("the samples are all the same; check the input and its volume")
+        # The compiler's memory is never given back, so it is better spent here than in the running station.
+        _warm_up(Wanted("", 0, ((Signal(), 0), (Signal("cw"), 0))), self._sampling)
         return f"samples arrive, at {_level_db(values):.0f} dB of full scale"
 
     def work(self) -> None:
