@@ -1,7 +1,7 @@
 """PostgreSQL with connections that are used again.
 
 Under ASGI each request has a thread of its own, so CONN_MAX_AGE keeps nothing, and Django's pool needs psycopg 3.
-A new connection, with its cold caches, is a third of the time of a chart, and most of that of an idle job.
+A new connection, with its cold caches, is a third of the time of a chart. Each periodic job would make one too.
 """
 
 from collections import deque

@@ -50,6 +50,8 @@ def reschedule(now: datetime, needed: Callable[[], Collection[int]] = tuple) -> 
             lock(satellite)
             # An operator's word since then stands. The rest is kept whole, and the next run catches up.
             overruled = {pk for pk, _ in decided ^ _decisions(needed(), now)}
+            if overruled:
+                run.basis = ""
             own = [one for one in changed if one.satellite_id == satellite.pk and one.pk not in overruled]
             update_passes(own, _ANSWER)
             touch()

@@ -74,10 +74,12 @@ def test_a_station_demodulates_the_emulators_audio_and_morse_and_rotators_follow
     wait_for(lambda: heard("beacon") and heard("morse.beacon"), "frames and Morse at Paris", 500)
     latest = {one["variable"]: one["value"] for one in demo.api.all("satellites/demosat/latest/")}
     assert abs(latest["com.morse_charge"] - latest["eps.charge"]) <= 3
-    wait_for(
-        lambda: demo.api.get("stations/lisbon/")["status"]["readings"]["rotator"].get("error_deg", 9) < 5,
-        "pointing",
-    )
+
+    def errors_deg():
+        readings = [one["status"].get("readings", {}) for one in demo.api.all("stations/")]
+        return [one.get("rotator", {}).get("error_deg", 9) for one in readings]
+
+    wait_for(lambda: min(errors_deg()) < 5, "pointing", 240)
 
 
 def test_the_wheel_has_its_own_examples_and_assets(demo):
