@@ -62,7 +62,7 @@ def test_an_operator_holds_plans_reorders_and_releases(demo, desk):
     expect(rows[1].locator("[data-result]")).to_have_text("value = 504", timeout=CONTACT_MS)
     expect(rows[2].locator(".stages .state")).to_contain_text(["sending", "sent", "answered", "completed"])
     pinged = [run["arguments"]["value"] for run in demo.executions() if run["name"] == "obc.ping"]
-    assert [value for value in pinged if 501 <= value <= 504] == [503, 504]
+    assert [value for value in pinged if 500 <= value <= 509] == [503, 504]
     expect(desk.locator("[data-clock-offset]")).to_contain_text("from UTC")
 
 

@@ -74,12 +74,10 @@ def test_a_station_demodulates_the_emulators_audio_and_morse_and_rotators_follow
     wait_for(lambda: heard("beacon") and heard("morse.beacon"), "frames and Morse at Paris", 500)
     latest = {one["variable"]: one["value"] for one in demo.api.all("satellites/demosat/latest/")}
     assert abs(latest["com.morse_charge"] - latest["eps.charge"]) <= 3
-
-    def errors_deg():
-        readings = [one["status"].get("readings", {}) for one in demo.api.all("stations/")]
-        return [one.get("rotator", {}).get("error_deg", 9) for one in readings]
-
-    wait_for(lambda: min(errors_deg()) < 5, "pointing", 240)
+    wait_for(
+        lambda: demo.api.get("stations/lisbon/")["status"]["readings"]["rotator"].get("error_deg", 9) < 5,
+        "pointing",
+    )
 
 
 def test_the_wheel_has_its_own_examples_and_assets(demo):
@@ -91,6 +89,7 @@ def test_the_wheel_has_its_own_examples_and_assets(demo):
 
 
 def test_ctrl_c_leaves_nothing(demo):
-    children = demo.children()
-    assert demo.stop(signal.SIGINT) == 0 and len(children) >= 9
+    # With PostgreSQL the broker is the test's own.
+    children, least = demo.children(), 9 if os.environ.get("TEST_DATABASE_URL") else 10
+    assert demo.stop(signal.SIGINT) == 0 and len(children) >= least
     assert [child for child in children if child.is_running()] == []
