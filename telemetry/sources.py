@@ -24,10 +24,7 @@ class Sources:
             return None
         key = station_id or receiver
         if key not in self._known:
-            self._known[key] = _find(self._satellite, station_id, receiver) or self._satellite.sources.create(
-                kind=SourceKind.STATION if station_id else SourceKind.OTHER,
-                name=Station.objects.get(pk=station_id).slug if station_id else receiver,
-            )
+            self._known[key] = _find_or_add(self._satellite, station_id, receiver)
         return self._known[key]
 
     def credit(self, source: Source, time_s: float) -> None:
@@ -46,9 +43,12 @@ class Sources:
             )
 
 
-def _find(satellite: Satellite, station_id: int | None, receiver: str) -> Source | None:
+def _find_or_add(satellite: Satellite, station_id: int | None, receiver: str) -> Source:
+    kind = SourceKind.STATION if station_id else SourceKind.OTHER
     # This is asked for nearly every frame, and the ORM takes far longer to write it than the database to answer.
     name = f"(SELECT slug FROM {Station._meta.db_table} WHERE id = %s)" if station_id else "%s"
     sql = f"SELECT * FROM {Source._meta.db_table} WHERE satellite_id = %s AND kind = %s AND name = {name}"
-    kind = SourceKind.STATION if station_id else SourceKind.OTHER
-    return next(iter(Source.objects.raw(sql, [satellite.pk, kind.value, station_id or receiver])), None)
+    known = next(iter(Source.objects.raw(sql, [satellite.pk, kind.value, station_id or receiver])), None)
+    return known or satellite.sources.create(
+        kind=kind, name=Station.objects.get(pk=station_id).slug if station_id else receiver
+    )

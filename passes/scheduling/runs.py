@@ -28,14 +28,15 @@ _NOT_WORTH_LISTENING = (Reason.NO_COMMON_BAND, Reason.NO_LINK)
 
 def reschedule(now: datetime, needed: Callable[[], Collection[int]] = tuple) -> None:
     """`needed` gives the passes that must stay booked. No lock is held while the solver works."""
-    decided = _decisions(needed(), now)
+    kept = needed()
+    decided = _decisions(kept, now)
     basis = _basis(decided)
     if Schedule.objects.filter(basis=basis).exists():
         return
     run = Schedule(pk=1, basis=basis, made_at=now)
     changed: list[Pass] = []
     try:
-        posed = pose(needed(), now)
+        posed = pose(kept, now)
         result = scheduling.schedule(posed.problem, time_limit_s=TIME_LIMIT_S)
         changed = _apply(posed, result)
         run.gap, run.shortfall_bytes = (

@@ -22,7 +22,7 @@ from satcom.protocols.ax25.segments import Reassembler
 from satcom.protocols.incp import messages
 from satcom.protocols.incp.framing import Datagram, Framing
 from telemetry.imports.reading import ImportReader
-from tests.paths import ROOT
+from tests.paths import EXAMPLES
 from tests.simulation.world import START_S, World
 from workers.core.contact.intake import Entry
 from workers.core.contact.service import ContactService
@@ -31,7 +31,7 @@ GROUND, CRAFT = ax25.Address("GND"), ax25.Address("DEMO", 1)
 
 
 def example(name):
-    return (ROOT / "examples" / name).read_bytes()
+    return (EXAMPLES / name).read_bytes()
 
 
 @cache

@@ -47,8 +47,8 @@ class Desk:
         return self.read(command)
 
     def outcome(self, command, seconds=120):
-        unfinished = Probe(self.world.row.commands.filter(pk=command["id"], state__in=UNFINISHED))
-        assert self.world.run(seconds, lambda: not unfinished()), self.read(command)
+        row = self.world.row.commands.get(pk=command["id"])
+        assert self.world.finish(row, seconds) not in UNFINISHED, self.read(command)
         return self.read(command)
 
     def pin(self, name, value):

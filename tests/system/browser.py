@@ -63,8 +63,8 @@ class Tab:
         assert self.hosts <= self._visited, self.hosts
 
 
-def press(page, name, within=None):
-    (page.get_by_role("region", name=within) if within else page).get_by_role("button", name=name).click()
+def press(page, name):
+    page.get_by_role("button", name=name).click()
 
 
 def downloaded(page, control):
